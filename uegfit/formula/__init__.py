@@ -1,0 +1,1 @@
+"""Text to expression to functions, derivatives and series. No physics, no files."""

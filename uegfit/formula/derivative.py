@@ -1,0 +1,62 @@
+"""Exact symbolic derivatives, as graphs that share their nodes with the formula."""
+
+from collections.abc import Callable
+
+from uegfit.formula.graph import COMPARISONS, ONE, ZERO, Node, apply, ordered
+
+# d f(x)/dx, given x and f(x).
+SLOPES: dict[str, Callable[[Node, Node], Node]] = {
+    "neg": lambda x, f: -ONE,
+    "exp": lambda x, f: f,
+    "expm1": lambda x, f: apply("exp", x),
+    "log": lambda x, f: 1 / x,
+    "log1p": lambda x, f: 1 / (1 + x),
+    "abs": lambda x, f: apply("if", apply("<", x, 0), -1, apply("if", apply("<", 0, x), 1, 0)),
+    "sin": lambda x, f: apply("cos", x),
+    "cos": lambda x, f: -apply("sin", x),
+    "tan": lambda x, f: 1 + f**2,
+    "asin": lambda x, f: (1 - x**2) ** -0.5,
+    "acos": lambda x, f: -((1 - x**2) ** -0.5),
+    "atan": lambda x, f: 1 / (1 + x**2),
+    "sinh": lambda x, f: apply("cosh", x),
+    "cosh": lambda x, f: apply("sinh", x),
+    "tanh": lambda x, f: 1 - f**2,
+    "asinh": lambda x, f: (x**2 + 1) ** -0.5,
+    "acosh": lambda x, f: (x**2 - 1) ** -0.5,
+    "atanh": lambda x, f: 1 / (1 - x**2),
+}
+
+
+def derivative(root: Node, name: str) -> Node:
+    slopes: dict[Node, Node] = {}
+    for node in ordered([root], skip=lambda n: name not in n.names):
+        changes = [slopes.get(arg, ZERO) for arg in node.args]
+        slopes[node] = _chain_rule(node, changes) if changes else ONE
+    return slopes.get(root, ZERO)
+
+
+def _chain_rule(node: Node, changes: list[Node]) -> Node:
+    a, b, da, db = node.args[0], node.args[-1], changes[0], changes[-1]
+    match node.op:
+        case "+":
+            return da + db
+        case "-":
+            return da - db
+        case "*":
+            return da * b + a * db
+        case "/":
+            return (da - node * db) / b
+        case "**":
+            by_base = b * a ** (b - 1) * da
+            if db is ZERO:
+                return by_base
+            return by_base + apply("if", apply("==", a, 0), 0, node * apply("log", a)) * db
+        case "log":
+            return da / a
+        case "log1p":
+            return da / (1 + a)
+        case "if":
+            return apply("if", a, changes[1], db)
+    if node.op in COMPARISONS or node.op in ("and", "or", "not"):
+        return ZERO
+    return SLOPES[node.op](a, node) * da

@@ -1,0 +1,157 @@
+"""A parsed expression and the definitions that it uses, turned into one graph."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import reduce
+
+import sympy
+
+from uegfit import caps
+from uegfit.errors import InputError, quoted, suggest
+from uegfit.formula.graph import FUNCTIONS, ONE, Node, apply, const, var
+from uegfit.formula.parse import Expression, parse, parse_condition
+from uegfit.formula.tokens import is_name
+
+_INVERTIBLE = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
+SPELLINGS = {"ln": "log"} | {f"arc{name}": f"a{name}" for name in _INVERTIBLE}
+_RECIPROCALS = {"cot": "tan", "sec": "cos", "csc": "sin", "coth": "tanh"}
+_RECIPROCALS |= {"sech": "cosh", "csch": "sinh"}
+BUILT_IN = frozenset({*FUNCTIONS, *SPELLINGS, *_RECIPROCALS, "sqrt", "log10"})
+
+
+@dataclass(frozen=True)
+class Definition:
+    """A named sub-expression, or a function if it has arguments."""
+
+    name: str
+    arguments: tuple[str, ...]
+    body: Expression
+
+
+def define(head: str, body: str) -> Definition:
+    """Read one `where` entry: `x: sqrt(rs)` or `G(a, b): a*log(1 + b/rs)`."""
+    match = re.fullmatch(r"([^()]*)(?:\(([^()]*)\))?", head.strip())
+    name = match[1].strip() if match else ""
+    arguments = tuple(word.strip() for word in match[2].split(",")) if match and match[2] else ()
+    if not all(map(is_name, (name, *arguments))) or len(set(arguments)) < len(arguments):
+        raise InputError(f"{quoted(head)} is not a name. Write x, or f(a, b) for a function.")
+    if name in BUILT_IN or "pi" in (name, *arguments):
+        raise InputError(f"{quoted(head)} uses the name of a built-in. Choose another name.")
+    return Definition(name, arguments, parse(body))
+
+
+def formula(text: str, definitions: Mapping[str, Definition] | None = None) -> Node:
+    """The graph of a formula. Every name that is not defined becomes a variable."""
+    return _Lowering(definitions or {}).whole(parse(text))
+
+
+def condition(text: str) -> Node:
+    return _Lowering({}).whole(parse_condition(text))
+
+
+class _Lowering:
+    def __init__(self, definitions: Mapping[str, Definition]) -> None:
+        self.definitions = definitions
+        self.open: list[str] = []
+        self.done: dict[tuple[str, tuple[Node, ...]], Node] = {}
+        self.steps = 0
+
+    def whole(self, expression: Expression) -> Node:
+        try:
+            return self.node(expression, {})
+        except RecursionError:
+            raise InputError("the definitions are nested too deeply. Use fewer levels.") from None
+
+    def node(self, expression: Expression, local: Mapping[str, Node]) -> Node:
+        self.steps += 1
+        if self.steps > caps.FORMULA_STEPS:
+            raise InputError(f"the formula takes over {caps.FORMULA_STEPS} steps. Shorten it.")
+        result = self._build(expression, local)
+        if result.op == "const" and not math.isfinite(result.value):
+            raise InputError(
+                "a constant part of the formula is undefined or beyond 1e308, as 1/0, log(-1) "
+                "and 9**9**9 are. Correct it."
+            )
+        return result
+
+    def _build(self, e: Expression, local: Mapping[str, Node]) -> Node:
+        if e.is_Symbol:
+            return local.get(e.name) or self._named(e.name)
+        if e.is_Atom:
+            return const(float(e))
+        if e.is_Mul:
+            return reduce(lambda product, f: self._times(product, f, local), e.args, ONE)
+        args = tuple(self.node(arg, local) for arg in e.args)
+        if e.is_Add:
+            return _sum(args)
+        if e.is_Pow:
+            return args[0] ** args[1]
+        if e.is_Relational:
+            flipped = e.rel_op.startswith(">")
+            return apply(e.rel_op.replace(">", "<"), *(args[::-1] if flipped else args))
+        return self._call(e.func.__name__, args)
+
+    def _times(self, product: Node, factor: Expression, local: Mapping[str, Node]) -> Node:
+        if factor.is_Pow and factor.exp is sympy.S.NegativeOne:
+            divisor = self.node(factor.base, local)
+            return const(math.nan) if divisor.value == 0 else product / divisor
+        return product * self.node(factor, local)
+
+    def _named(self, name: str) -> Node:
+        if name in BUILT_IN:
+            raise InputError(f"'{name}' is a function. Write {name}(...), or use another name.")
+        return self._expand(name, ()) if name in self.definitions else var(name)
+
+    def _call(self, name: str, args: tuple[Node, ...]) -> Node:
+        if name in ("if", "not"):
+            return apply(name, *args)
+        if name in ("and", "or"):
+            return reduce(lambda a, b: apply(name, a, b), args)
+        if name in self.definitions:
+            return self._expand(name, args)
+        if name not in BUILT_IN:
+            functions = BUILT_IN | {d.name for d in self.definitions.values() if d.arguments}
+            raise InputError(
+                f"unknown function {quoted(name)}. For a product write {name[:30]}*(...). "
+                + suggest(name, functions)
+            )
+        if len(args) != 1:
+            raise InputError(f"{name} takes one argument, not {len(args)}. Decimals take a point.")
+        return _function(SPELLINGS.get(name, name), args[0])
+
+    def _expand(self, name: str, args: tuple[Node, ...]) -> Node:
+        definition = self.definitions[name]
+        if len(args) != len(definition.arguments):
+            usage = f"{name}({', '.join(definition.arguments)})" if definition.arguments else name
+            raise InputError(f"'{name}' is given {len(args)} arguments. Write {usage}.")
+        if name in self.open:
+            circle = " -> ".join([*self.open[self.open.index(name) :], name])
+            raise InputError(f"the definitions form a cycle: {circle}. Break it.")
+        if (name, args) not in self.done:
+            self.open.append(name)
+            local = dict(zip(definition.arguments, args, strict=True))
+            self.done[name, args] = self.node(definition.body, local)
+            self.open.pop()
+        return self.done[name, args]
+
+
+def _sum(terms: tuple[Node, ...]) -> Node:
+    """The sum in the user's order, but with a 1 added last, where log can find it."""
+    if ONE in terms:
+        index = terms.index(ONE)
+        return ONE + _sum(terms[:index] + terms[index + 1 :]) if terms[1:] else ONE
+    return reduce(lambda total, term: total + term, terms)
+
+
+def _function(name: str, x: Node) -> Node:
+    if name == "sqrt":
+        return x**0.5
+    if name == "log10":
+        return _function("log", x) / math.log(10)
+    if name in _RECIPROCALS:
+        return 1 / apply(_RECIPROCALS[name], x)
+    if name == "log" and x.op in ("+", "-") and x.args[0] is ONE:
+        return apply("log1p", x.args[1] if x.op == "+" else -x.args[1])
+    return apply(name, x)

@@ -1,0 +1,104 @@
+"""Rewrite a formula as people type or paste it into text that Python's parser can read."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from uegfit import caps
+from uegfit.errors import InputError, quoted
+
+KEYWORDS = frozenset({"if", "else", "and", "or", "not"})
+
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
+_PASTED = str.maketrans(
+    dict.fromkeys("−–‐‑‒", "-")
+    | dict.fromkeys("×·⋅∙∗", "*")
+    | dict.fromkeys("÷⁄∕", "/")
+    | dict.fromkeys("\u200b\ufeff", "")
+    | {"≤": "<=", "≥": ">=", "≠": "!=", "^": "**"}
+)
+_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?"
+_NAME = r"[^\W\d]\w*"
+_TOKEN = re.compile(
+    rf"(?P<number>{_NUMBER})|(?P<name>{_NAME})|(?P<sign>\*\*|[<>=!]=|[-+*/(),<>])|(?P<other>\S)"
+)
+_HINTS = {
+    "\\": "LaTeX is not read. Write \\frac{a}{b} as a/b and \\ln x as log(x)",
+    "{": "LaTeX is not read. Write x^{2} as x**2, with round brackets only",
+    "$": "LaTeX is not read. Write plain text, such as a*log(1 + b/rs)",
+    "[": "Use round brackets",
+    "=": "Give the right-hand side alone, or compare with ==",
+    "√": "Write sqrt(...)",
+    "|": "Write abs(...), or join conditions with 'or'",
+    "&": "Join conditions with 'and'",
+}
+
+
+@dataclass(frozen=True)
+class Source:
+    """Python text in which `_0`, `_1`, ... stand for the names and numbers in `words`.
+
+    So `lambda`, `B₁` and `010` need not be valid Python, and no user's word reaches its parser.
+    """
+
+    code: str
+    words: tuple[str, ...]
+
+
+def to_source(text: str) -> Source:
+    if len(text) > caps.FORMULA_LENGTH:
+        raise InputError(f"the formula is over {caps.FORMULA_LENGTH} characters long. Shorten it.")
+    code: list[str] = []
+    words: list[str] = []
+    previous = ""
+    for match in _TOKEN.finditer(_plain(text)):
+        token = match.group()
+        if match.lastgroup == "other":
+            hint = _HINTS.get(token, "Use numbers, names, + - * / ** and functions")
+            raise InputError(f"{quoted(token)} cannot stand in a formula. {hint}.")
+        _refuse_juxtaposition(previous, token)
+        if _is_word(token):
+            code.append(f"_{len(words)}")
+            words.append(token)
+        else:
+            code.append(token)
+        previous = token
+    return Source(" ".join(code), tuple(words))
+
+
+def is_name(text: str) -> bool:
+    return bool(re.fullmatch(_NAME, text)) and text not in KEYWORDS and _plain(text) == text
+
+
+def is_number(text: str) -> bool:
+    return bool(re.fullmatch(_NUMBER, text))
+
+
+def names_in(text: str) -> list[str]:
+    """The names of variables and functions, each once and in order."""
+    return list(dict.fromkeys(m["name"] for m in _TOKEN.finditer(_plain(text)) if m["name"]))
+
+
+def rename(text: str, new_name: Callable[[str], str]) -> str:
+    """The formula with each name passed through `new_name`."""
+    return _TOKEN.sub(lambda m: new_name(m.group()) if m["name"] else m.group(), _plain(text))
+
+
+def _plain(text: str) -> str:
+    text = unicodedata.normalize("NFC", text).translate(_PASTED)
+    text = re.sub("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda m: f"**({m.group().translate(_SUPERSCRIPTS)})", text)
+    return re.sub(r"(?<![^\W\d])π(?!\w)", "pi", text)
+
+
+def _is_word(token: str) -> bool:
+    return is_number(token) or (bool(re.fullmatch(_NAME, token)) and token not in KEYWORDS)
+
+
+def _refuse_juxtaposition(left: str, right: str) -> None:
+    ends_value = left == ")" or is_number(left)
+    if (ends_value and right == "(") or (_is_word(right) and (ends_value or _is_word(left))):
+        raise InputError(
+            f"an operator is missing between {quoted(left)} and {quoted(right)}. Write a product "
+            f"as {left[:30]}*{right[:30]}, and a function's argument in brackets."
+        )
