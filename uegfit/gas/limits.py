@@ -1,0 +1,49 @@
+"""The exact series of the correlation energy at high and low density. Sources: docs/physics.md."""
+
+import math
+from typing import Literal
+
+from uegfit.formula.expansion import Term
+
+End = Literal["high", "low"]
+Convention = Literal["modern", "classic"]
+
+ENDS: tuple[End, End] = ("high", "low")
+TERMS: dict[End, tuple[Term, ...]] = {
+    "high": ((0.0, 1), (0.0, 0), (1.0, 1), (1.0, 0)),
+    "low": ((-1.0, 0), (-1.5, 0), (-2.0, 0)),
+}
+"""The terms that theory allows, down to the last one that is compared."""
+
+_LOG = (1 - math.log(2)) / math.pi**2
+_HARTREE: dict[tuple[Convention, float], tuple[float | None, ...]] = {
+    ("classic", 0): (_LOG, *(ry / 2 for ry in (-0.094, 0.018, -0.036, -0.8757, 2.65, -2.94))),
+    ("classic", 1): (_LOG / 2, None, None, None, None, None, None),
+    ("modern", 0): (_LOG, -0.0469203, 0.00922921, -0.01, -0.43776396, 1.3286, -1.470),
+    ("modern", 1): (_LOG / 2, -0.0257375, 0.00479225, None, -0.31867716, 1.3286, -2.119),
+}
+
+
+def reach(end: End) -> float:
+    """The size of the last power of rs that is compared."""
+    return abs(TERMS[end][-1][0])
+
+
+def exact(end: End, term: Term, zeta: float, convention: Convention) -> float | None:
+    """The coefficient in Ha: 0 for a term that should not be there, None if it is not known."""
+    if term not in TERMS[end]:
+        depth = term[0] if end == "high" else -term[0]
+        return 0.0 if depth <= reach(end) else None
+    known = _HARTREE.get((convention, abs(zeta)))
+    return known[(TERMS["high"] + TERMS["low"]).index(term)] if known else None
+
+
+def term_name(term: Term) -> str:
+    """`rs*log(rs)`, `1/rs**1.5`, `sqrt(rs)` and so on."""
+    power, logs = term
+    size = abs(power)
+    rs = "" if not size else "rs" if size == 1 else "sqrt(rs)" if size == 0.5 else f"rs**{size:.6g}"
+    log = "" if not logs else "log(rs)" if logs == 1 else f"log(rs)**{logs}"
+    if power < 0:
+        return f"{log or 1}/{rs}"
+    return "*".join(filter(None, (rs, log))) or "1"
