@@ -1,0 +1,1 @@
+"""Least squares, profiles, the posterior and scores. Arrays in, values out."""

@@ -1,0 +1,104 @@
+"""Whether chains of shape (walker, draw) have converged.
+
+R-hat and the between-walker effective sample size follow Vehtari, Gelman, Simpson, Carpenter and
+Buerkner, Bayesian Analysis 16, 667 (2021).
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.fft import irfft, next_fast_len, rfft
+from scipy.special import ndtri
+
+from uegfit.arrays import Array
+
+LARGEST_R_HAT = 1.01
+LEAST_TIMES = 50
+"""emcee trusts an autocorrelation time only in a chain this many times as long."""
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """The worst figures over the parameters."""
+
+    ess: float
+    r_hat: float
+    frozen: int
+    walkers: int
+    draws: int
+
+    def converged(self, wanted: float) -> bool:
+        return self.draws >= self.draws_needed(wanted)
+
+    def draws_needed(self, wanted: float) -> float:
+        """An estimate, which is above the present length unless every test passes."""
+        if not self.ess > 0 or not math.isfinite(self.r_hat):
+            return max(2.0 * self.draws, wanted / self.walkers, LEAST_TIMES)
+        time = self.walkers * self.draws / self.ess
+        mixing = (self.r_hat**2 - 1) / (LARGEST_R_HAT**2 - 1) * self.draws
+        needed = max(wanted * time / self.walkers, LEAST_TIMES * max(time, 1), mixing)
+        return max(needed, 2.0 * self.draws * bool(self.frozen))
+
+
+def diagnose(chains: Array) -> Diagnosis:
+    """From chains of shape (parameter, walker, draw)."""
+    _, walkers, draws = chains.shape
+    frozen = int(np.any(np.ptp(chains, axis=2) == 0, axis=0).sum())
+    if draws < 8:
+        return Diagnosis(math.nan, math.nan, frozen, walkers, draws)
+    scores = ndtri((np.arange(walkers * draws) + 0.625) / (walkers * draws + 0.25))
+    sizes, r_hats = [], []
+    with np.errstate(all="ignore"):
+        for chain in chains:
+            bulk = _rank_normalised(chain, scores)
+            tails = _rank_normalised(np.abs(chain - np.median(chain)), scores)
+            r_hats += [split_r_hat(bulk), split_r_hat(tails)]
+            sizes += [chain.size / emcee_time(chain), chain.size / _pooled_time(bulk)]
+    return Diagnosis(float(np.min(sizes)), float(np.max(r_hats)), frozen, walkers, draws)
+
+
+def split_r_hat(chain: Array) -> float:
+    half = chain.shape[1] // 2
+    halves = chain[:, -2 * half :].reshape(-1, half)
+    within = halves.var(axis=1, ddof=1).mean()
+    return float(np.sqrt((half - 1) / half + halves.mean(axis=1).var(ddof=1) / within))
+
+
+def emcee_time(chain: Array) -> float:
+    """emcee's integrated autocorrelation time, vectorised over the walkers that move."""
+    covariances = _autocovariances(chain[np.ptp(chain, axis=1) > 0])
+    if not len(covariances):
+        return math.nan
+    return _windowed((covariances / covariances[:, :1]).mean(axis=0))
+
+
+def _pooled_time(chain: Array) -> float:
+    """The time with differences between the walkers counted, which emcee's estimate ignores."""
+    within = _autocovariances(chain).mean(axis=0)
+    between = chain.mean(axis=1).var(ddof=1)
+    return _windowed((within + between) / (within[0] + between))
+
+
+def _autocovariances(chain: Array) -> Array:
+    draws = chain.shape[1]
+    size = next_fast_len(2 * draws, real=True)
+    spectrum = rfft(chain - chain.mean(axis=1, keepdims=True), size)
+    return np.asarray(irfft(spectrum.real**2 + spectrum.imag**2, size)[:, :draws] / draws)
+
+
+def _windowed(correlations: Array) -> float:
+    """Sokal's rule: sum up to the first lag that is five times the sum."""
+    times = 2 * np.cumsum(correlations) - 1
+    reached = np.flatnonzero(np.arange(len(times)) >= 5 * times)
+    return max(float(times[reached[0]] if reached.size else times.max()), 1.0)
+
+
+def _rank_normalised(chain: Array, scores: Array) -> Array:
+    """Normal scores of the ranks. Repeated draws, as rejections leave, share their middle rank."""
+    order = np.argsort(chain, axis=None)
+    firsts = np.flatnonzero(np.diff(chain.ravel()[order], prepend=np.nan) != 0)
+    lengths = np.diff(firsts, append=chain.size)
+    normalised = np.empty(chain.size)
+    normalised[order] = np.repeat(scores[firsts + lengths // 2], lengths)
+    return normalised.reshape(chain.shape)

@@ -1,0 +1,41 @@
+"""Scores by which fits are compared. See docs/statistics.md."""
+
+import math
+
+import numpy as np
+
+from uegfit.inference.descent import descend
+from uegfit.inference.least_squares import Fit
+
+MOST_REFITS = 500
+
+
+def information_criteria(fit: Fit, n_free: int) -> tuple[float, float, float]:
+    """AIC, AICc and BIC, from the deviance that fits the kind of noise."""
+    problem, cost = fit.objective.problem, float(fit.costs[0])
+    n, m = len(problem.observed), n_free + problem.scatter
+    if problem.errors is None:
+        deviance = n * math.log(cost / n) if cost > 0 else math.nan
+    else:
+        deviance = cost - 2 * float(np.sum(np.log(fit.objective.weights * problem.errors)))
+    correction = 2 * m * (m + 1) / (n - m - 1) if n > m + 1 else math.nan
+    return deviance + 2 * m, deviance + 2 * m + correction, deviance + m * math.log(n)
+
+
+def leave_one_out_rms(fit: Fit) -> float:
+    """The rms error in predicting each row from a refit without it.
+
+    Beyond MOST_REFITS rows, where one row hardly moves the fit, each refit is one linear step.
+    """
+    problem = fit.objective.problem
+    rows, residuals = np.arange(len(problem.observed)), fit.predicted - problem.observed
+    with np.errstate(all="ignore"):
+        if len(rows) <= len(fit.best):
+            return math.nan
+        if len(rows) > MOST_REFITS:
+            slopes = fit.objective(fit.minima[:1])[1][0, :, : len(rows)]
+            residuals = residuals / (1 - np.sum(slopes * (fit.linear.covariance @ slopes), axis=0))
+        elif len(fit.best):
+            refits = descend(fit.objective, np.tile(fit.best, (len(rows), 1)), left_out=rows)
+            residuals = problem.predict(refits.points)[rows, rows] - problem.observed
+        return float(np.sqrt(np.mean(residuals**2)))
