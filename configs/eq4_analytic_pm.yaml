@@ -1,0 +1,10 @@
+# Eq. 4 from the exact limits alone (Pinsook's Table 1).
+form:
+  expression: A*log(1 + B1/rs + C1/rs**2)
+  unit: Ry
+dataset: capz_pm
+limits: classic
+parameters:
+  A:  {limit: high, term: log(rs)}
+  C1: {limit: high, term: 1}
+  B1: {limit: low, term: 1/rs}

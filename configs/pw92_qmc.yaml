@@ -1,0 +1,17 @@
+# The unpolarized end of PW92 refitted to quantum Monte Carlo energies.
+form: pw92
+dataset:
+  - {name: spink_2013, select: rs >= 1 and zeta == 0}
+  - {name: azadi_drummond_2022, select: zeta == 0}
+errors: ignore    # Spink's values come without errors
+unit: mHa
+holdout:
+  - {name: ceperley_alder_1980, select: zeta == 0}
+  - kwon_1998
+parameters:
+  A:      {limit: high, term: log(rs)}
+  beta1:  {limit: high, term: 1}
+  beta2:  {limit: high, term: sqrt(rs)}    # theory has no such term, so this pins it to 0
+  beta4:  {limit: low, term: 1/rs}
+  alpha1: {min: 0.01, max: 2}
+  beta3:  {min: -5, max: 20}

@@ -1,0 +1,14 @@
+# TCUP refitted to quantum Monte Carlo energies, with the modern limits.
+form: modified_chachiyo
+dataset:
+  - {name: spink_2013, select: rs >= 1 and zeta == 0}
+  - {name: azadi_drummond_2022, select: zeta == 0}
+errors: ignore    # Spink's values come without errors
+unit: mHa
+parameters:
+  A:  {limit: high, term: log(rs)}
+  C1: {limit: high, term: 1}
+  B1: {limit: low, term: 1/rs}
+  C3: 0
+  B2: {start: -20, min: -100, max: 50}
+  C2: {start: -0.3, min: -5, max: 1}

@@ -1,0 +1,3 @@
+from uegfit.cli import main
+
+main()

@@ -1,0 +1,273 @@
+"""From an Experiment to its result: fit, posterior and checks, with nothing written."""
+
+import math
+import platform
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import version
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from uegfit import __version__
+from uegfit.arrays import Array
+from uegfit.checks.band import Trace, traces
+from uegfit.checks.data import check_data
+from uegfit.checks.fit import check_fit, check_pins
+from uegfit.checks.physics import Physics, check_physics, polarizations
+from uegfit.checks.posterior import check_posterior, drifting, find_modes
+from uegfit.errors import FitError
+from uegfit.formula.derivative import derivative
+from uegfit.formula.graph import Probe, substitute
+from uegfit.formula.tape import evaluate
+from uegfit.gas.quantities import VARIABLES
+from uegfit.inference.least_squares import Fit, least_squares
+from uegfit.inference.posterior import Posterior, Report, sample_posterior
+from uegfit.inference.problem import SCATTER, Problem
+from uegfit.inference.profile import profile95
+from uegfit.inference.scores import information_criteria, leave_one_out_rms
+from uegfit.inputs.experiment import Experiment
+from uegfit.results import (
+    Band,
+    DataSummary,
+    FitSummary,
+    Minimum,
+    Notice,
+    Parameter,
+    PosteriorSummary,
+    Provenance,
+    RunResult,
+    Summary,
+    Verdict,
+)
+
+_BAND_DRAWS = 1000
+_SERIES_DRAWS = 5000
+_MINIMA_SHOWN = 8
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """The result, and the arrays behind the files that go with it."""
+
+    experiment: Experiment
+    result: RunResult
+    predicted: Array
+    held_out: Array | None
+    chains: Mapping[str, Array]
+    traces: Sequence[Trace]
+
+
+def analyse(experiment: Experiment, report: Report = lambda done, total: None) -> Analysis:
+    """On one BLAS thread, so that the numbers do not depend on the machine's cores."""
+    with _blas().limit(limits=1), np.errstate(all="ignore"):
+        problem, options = experiment.problem(), experiment.fit
+        _require_defined_start(experiment, problem)
+        fit = least_squares(problem, options.starts, options.seed or 0, options.n_free)
+        return _assemble(experiment, fit, _posterior(experiment, fit, report))
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def _require_defined_start(experiment: Experiment, problem: Problem) -> None:
+    """A start that the user chose must be usable. A default one may fail; others are tried."""
+    if problem.free and all(parameter.start_given for parameter in problem.free):
+        undefined = ~np.isfinite(problem.predict(problem.start[None])[0])
+        if undefined.any():
+            start = ", ".join(f"{p.name} = {p.start:g}" for p in problem.free)
+            raise FitError(
+                f"at the start {start} the form is undefined on "
+                f"{experiment.data.describe_rows(undefined)}. Choose another start, or leave it out."
+            )
+
+
+def _posterior(experiment: Experiment, fit: Fit, report: Report) -> Posterior | None:
+    options = experiment.posterior
+    if options is None or not experiment.free or math.isnan(fit.noise):
+        return None
+    return sample_posterior(fit, options.seed, options.ess, options.max_steps, report)
+
+
+def _assemble(experiment: Experiment, fit: Fit, posterior: Posterior | None) -> Analysis:
+    data, profiles = experiment.data, profile95(fit)
+    chains = _chains(experiment, posterior)
+    curves = traces(experiment, fit.best, posterior.thinned(_BAND_DRAWS) if posterior else None)
+    parameters = _parameters(experiment, fit, profiles, chains)
+    verdicts, physics = _verdicts(experiment, fit, chains), _physics(experiment, fit, posterior)
+    sampled, doubts = _sampled(posterior, profiles, curves, physics) if posterior else (None, [])
+    held_out = _held_out(experiment, fit)
+    values = {
+        n: p.value for n, p in parameters.items() if p.value is not None and p.kind != SCATTER
+    }
+    result = RunResult(
+        name=experiment.name,
+        unit=data.unit,
+        provenance=Provenance(versions=_versions(), seed=experiment.seed, data_hash=data.digest()),
+        model=experiment.form.model_copy(update={"parameters": values}),
+        dataset=DataSummary(
+            name=data.name,
+            citations=[*data.citations],
+            notes=[*data.notes],
+            reading=[*data.reading],
+        ),
+        fit=_scores(experiment, fit, held_out),
+        parameters=parameters,
+        posterior=sampled,
+        constraints=verdicts,
+        convention=experiment.convention,
+        limits=physics.by_zeta[0].limits if physics else None,
+        undefined=physics.undefined if physics else None,
+        by_zeta=physics.by_zeta if physics else [],
+        warnings=[
+            *experiment.warnings,
+            *check_data(experiment.declared),
+            *check_fit(experiment, fit, verdicts),
+            *doubts,
+            *([*check_pins(experiment, physics.by_zeta), *physics.warnings] if physics else []),
+        ],
+    )
+    return Analysis(experiment, result, fit.predicted, held_out, chains, curves)
+
+
+def _chains(experiment: Experiment, posterior: Posterior | None) -> dict[str, Array]:
+    """The draws of every parameter that varies, tied and pinned ones included."""
+    if posterior is None:
+        return {}
+    varying = {name: node for name, node in experiment.parameters.nodes.items() if node.names}
+    return {
+        name: evaluate(node, posterior.draws) for name, node in varying.items()
+    } | posterior.draws
+
+
+def _parameters(
+    experiment: Experiment, fit: Fit, profiles: Array, chains: Mapping[str, Array]
+) -> dict[str, Parameter]:
+    probe, table = Probe(fit.values), {}
+    intervals = dict(zip(fit.values, profiles.tolist(), strict=True))
+    for name, node in experiment.parameters.nodes.items():
+        gradient = np.array([probe(derivative(node, free)) for free in fit.values])
+        profiled = name in intervals and not math.isnan(fit.noise)
+        table[name] = Parameter(
+            free=name in fit.values,
+            kind=experiment.parameters.kind(name),
+            value=probe(node),
+            stderr=fit.stderr(gradient) if node.names else None,
+            profile95=intervals[name] if profiled else None,
+            posterior=Summary.of(chains[name]) if name in chains else None,
+            relation=experiment.parameters.relation(name),
+        )
+    if fit.scatter is not None:
+        spread = Summary.of(chains[SCATTER]) if chains else None
+        table[SCATTER] = Parameter(free=True, kind="scatter", value=fit.scatter, posterior=spread)
+    return table
+
+
+def _verdicts(experiment: Experiment, fit: Fit, chains: Mapping[str, Array]) -> list[Verdict]:
+    tests = [substitute(c.test, experiment.parameters.nodes) for c in experiment.constraints]
+    return [
+        Verdict(
+            expression=constraint.text,
+            satisfied=bool(Probe(fit.values)(test)),
+            probability=float(evaluate(test, chains).mean()) if chains else None,
+            enforced=constraint.enforced,
+            meaning=constraint.meaning,
+        )
+        for constraint, test in zip(experiment.constraints, tests, strict=True)
+    ]
+
+
+def _physics(experiment: Experiment, fit: Fit, posterior: Posterior | None) -> Physics | None:
+    energy, data = experiment.curve.energy, experiment.data
+    if energy is None or not energy.correlation.names <= {*VARIABLES, *fit.values}:
+        return None
+    draws = (
+        dict(zip(fit.values, posterior.thinned(_SERIES_DRAWS).T, strict=False))
+        if posterior
+        else None
+    )
+    zetas = polarizations(experiment.form.zeta, float(np.all(np.abs(data.columns["zeta"]) == 1)))
+    return check_physics(energy, zetas, experiment.convention, data.unit or "Ha", fit.values, draws)
+
+
+def _sampled(
+    posterior: Posterior, profiles: Array, curves: Sequence[Trace], physics: Physics | None
+) -> tuple[PosteriorSummary, list[Notice]]:
+    adrift, diagnosis = drifting(posterior, profiles), posterior.diagnosis
+    modes = [] if adrift else find_modes(posterior)
+    gaps = [curve.undefined.any(axis=1) for curve in curves if curve.undefined is not None]
+    band = None
+    if gaps:
+        share, ends = float(np.any(gaps, axis=0).mean()), (curves[0].x[0], curves[0].x[-1])
+        band = Band(range=ends, undefined=share, diverging=physics.diverging if physics else None)
+    summary = PosteriorSummary(
+        converged=diagnosis.converged(posterior.wanted) and not adrift,
+        ess=diagnosis.ess,
+        r_hat=diagnosis.r_hat,
+        log_evidence=posterior.log_evidence,
+        log_evidence_error=posterior.log_evidence_error,
+        seconds=posterior.seconds,
+        walkers=diagnosis.walkers,
+        draws=diagnosis.draws,
+        modes=modes,
+        band=band,
+    )
+    return summary, check_posterior(posterior, modes, adrift)
+
+
+def _held_out(experiment: Experiment, fit: Fit) -> Array | None:
+    if experiment.holdout is None:
+        return None
+    node, columns = experiment.curve.for_rows(experiment.holdout)
+    return np.broadcast_to(evaluate(node, {**columns, **fit.values}), len(experiment.holdout))
+
+
+def _scores(experiment: Experiment, fit: Fit, held_out: Array | None) -> FitSummary:
+    data, problem = experiment.data, fit.objective.problem
+    residuals, spare = fit.predicted - data.value, len(data) - experiment.n_free
+    ssrs = np.sum((problem.predict(fit.minima) - data.value) ** 2, axis=1)
+    sigmas = np.sqrt(ssrs / spare) if spare > 0 else ssrs * np.nan
+    dense = data.columns["rs"] < 10 if experiment.curve.energy else None
+    misses = None if experiment.holdout is None else held_out - experiment.holdout.value
+    aic, aicc, bic = information_criteria(fit, experiment.n_free)
+    others = list(zip(sigmas, fit.minima.tolist(), strict=True))[1 : 1 + _MINIMA_SHOWN]
+    return FitSummary(
+        n_points=len(data),
+        n_free=experiment.n_free,
+        errors=experiment.errors,
+        ssr=ssrs[0],
+        sigma=sigmas[0],
+        chi2=None if problem.errors is None else float(np.sum((residuals / problem.errors) ** 2)),
+        aic=aic,
+        aicc=aicc,
+        bic=bic,
+        converged=fit.converged,
+        ssr_below_10=None if dense is None else np.sum(residuals[dense] ** 2),
+        ssr_from_10=None if dense is None else np.sum(residuals[~dense] ** 2),
+        max_percent_error=100
+        * np.max(np.abs(residuals / data.value), where=data.value != 0, initial=0),
+        loo_rms=leave_one_out_rms(fit),
+        holdout_rms=None if misses is None else np.sqrt(np.mean(misses**2)),
+        correlations=_correlations(fit),
+        other_minima=[
+            Minimum(sigma=s, values=dict(zip(fit.values, x, strict=True))) for s, x in others
+        ],
+    )
+
+
+def _correlations(fit: Fit) -> dict[str, dict[str, float | None]]:
+    covariance = fit.linear.covariance
+    sd = np.where(fit.linear.degenerate | fit.at_bound, np.nan, np.sqrt(np.diag(covariance)))
+    rows = (covariance / np.outer(sd, sd)).tolist()
+    return {
+        a: dict(zip(fit.values, row, strict=True)) for a, row in zip(fit.values, rows, strict=True)
+    }
+
+
+@cache
+def _versions() -> dict[str, str]:
+    libraries = {name: version(name) for name in ("numpy", "scipy", "sympy", "lmfit", "emcee")}
+    return {"uegfit": __version__, "python": platform.python_version(), **libraries}

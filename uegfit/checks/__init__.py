@@ -1,0 +1,1 @@
+"""Verdicts on a model, a fit, a posterior and the data."""

@@ -1,0 +1,72 @@
+"""Whether data look like what they are declared to be, judged by published models."""
+
+from collections.abc import Sequence
+from functools import cache
+from itertools import product
+
+import numpy as np
+
+from uegfit.arrays import Array
+from uegfit.gas.units import PER_HARTREE, factor
+from uegfit.inputs.config import read_model
+from uegfit.inputs.dataset import Dataset
+from uegfit.model import Model
+from uegfit.results import Notice
+
+_PLAUSIBLE = 0.22
+_MOST_ROWS = 200
+
+
+def check_data(declared: Sequence[Dataset]) -> list[Notice]:
+    """A warning for each data set whose values fit another unit, sign or quantity better."""
+    notices = []
+    for data in declared:
+        for quantity in () if data.quantity is None else np.unique(data.quantity):
+            rows = np.flatnonzero(data.quantity == quantity)
+            if cause := _likely_cause(
+                data.rows(rows[:: len(rows) // _MOST_ROWS + 1]), str(quantity)
+            ):
+                notices.append(Notice(code="suspicious_data", message=f"{data.name}: {cause}"))
+    return notices
+
+
+def _likely_cause(data: Dataset, quantity: str) -> str | None:
+    state = [data.columns[name] for name in ("rs", "zeta", "theta")]
+    models = [_reference(name) for name in (["gdsmfb"] if state[2].any() else ["pw92", "pw92_rpa"])]
+    expected = cache(lambda name: [model.values(name, *state) for model in models])
+
+    def misfit(name: str, unit: str | None, sign: int) -> float:
+        """RPA energies are plausible too, but must match more closely than the real gas."""
+        values = sign * data.value * factor(unit, "Ha")
+        return min(_misfit(values, e) * (1 + 2 * i) for i, e in enumerate(expected(name)))
+
+    if misfit(quantity, data.unit, 1) < _PLAUSIBLE:
+        return _stray_signs(data, expected(quantity)[0]) if quantity != "total" else None
+    guesses = product(dict.fromkeys([quantity, "correlation", "total", "xc"]), PER_HARTREE, (1, -1))
+    name, unit, sign = min(guesses, key=lambda g: misfit(*g) + 0.05 * (g[0] != quantity))
+    if misfit(name, unit, sign) > _PLAUSIBLE:
+        return "the values are far from the gas's known energies. Check their unit and quantity."
+    causes = [f"look like {name} energies: set `quantity: {name}`"] * (name != quantity)
+    causes += [f"look like {unit}, not {data.unit}: set `unit: {unit}`"] * (unit != data.unit)
+    causes += ["seem to lack their minus sign: change the sign"] * (sign < 0)
+    return f"the values {'; and they '.join(causes)}."
+
+
+def _stray_signs(data: Dataset, expected: Array) -> str | None:
+    wrong = data.value * expected < 0
+    if not wrong.any():
+        return None
+    rs = ", ".join(f"{x:g}" for x in data.columns["rs"][wrong][:8])
+    return f"the values at rs = {rs} have the wrong sign. Check for a missing minus sign."
+
+
+def _misfit(values: Array, expected: Array) -> float:
+    """The median of |ln ratio|, in which a wrong sign counts as far off."""
+    with np.errstate(all="ignore"):
+        distances = np.abs(np.log(values / expected))
+    return float(np.median(np.nan_to_num(distances, nan=10, posinf=10)))
+
+
+@cache
+def _reference(name: str) -> Model:
+    return read_model(name)

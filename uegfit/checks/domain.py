@@ -1,0 +1,160 @@
+"""Where in rs a formula is undefined, has a pole, is positive, turns back or jumps.
+
+A grid alone would miss a narrow gap or a pole. So the places at which something can go wrong,
+the zeros of every denominator, argument of a root or logarithm, and condition, are found first
+and added to the grid.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from uegfit.arrays import Array
+from uegfit.formula.derivative import derivative
+from uegfit.formula.graph import COMPARISONS, OPERATIONS, Node, apply, ordered
+from uegfit.formula.tape import Tape
+
+Range = tuple[float | None, float | None]
+Function = Callable[[Array], Array]
+
+GRID = np.geomspace(1e-6, 1e6, 2401)
+_FAR = np.geomspace(1e6, 1e60, 541)[1:]
+_BESIDE = 1e-9
+_MOST_PLACES = 40
+
+# An overflow is no gap in the domain, so the search for gaps caps what could overflow.
+_SATURATING = OPERATIONS | {
+    name: lambda x, f=OPERATIONS[name]: f(np.clip(x, -150, 150))
+    for name in ("exp", "expm1", "sinh", "cosh")
+}
+
+
+@dataclass(frozen=True)
+class Domain:
+    undefined: list[Range]
+    poles: list[float]
+    overflows: list[Range]
+    positive: list[Range]
+    not_monotonic: list[Range]
+    jumps: list[tuple[float, float]]
+
+
+def survey(energy: Node, doubt_high: bool = False, doubt_low: bool = False) -> Domain:
+    """With doubt at an end, where the series disagrees with the grid, gaps are sought further."""
+    grid = np.concatenate(
+        [1 / _FAR[::-1][: doubt_high * len(_FAR)], GRID, _FAR[: doubt_low * len(_FAR)]]
+    )
+    value, capped, slope = (
+        function(energy),
+        function(energy, True),
+        function(derivative(energy, "rs")),
+    )
+    nodes = [node for node in ordered([energy]) if node.names]
+    risky = _zeros(list(dict.fromkeys(f for node in nodes for f in _critical(node))), grid)
+    switches = _zeros([n.args[0] - n.args[1] for n in nodes if n.op in COMPARISONS], grid)
+    beside = np.outer([*risky, *switches], [1 - _BESIDE, 1 + _BESIDE]).ravel()
+    points = np.union1d(grid, beside)
+    points = points[~np.isin(points, risky)]
+    inner = points[(points >= GRID[0]) & (points <= GRID[-1])]
+    gaps = ranges(lambda rs: np.isnan(capped(rs)), points)
+    return Domain(
+        undefined=gaps,
+        poles=[rs for rs in risky if _is_pole(capped, rs)],
+        overflows=ranges(lambda rs: ~np.isfinite(value(rs)) & ~np.isnan(capped(rs)), inner),
+        positive=ranges(lambda rs: value(rs) > 1e-14, inner),
+        not_monotonic=ranges(lambda rs: slope(rs) * rs < -1e-9 * np.abs(value(rs)) - 1e-15, inner),
+        jumps=[(rs, step) for rs in switches if (step := _step(value, rs))],
+    )
+
+
+def function(node: Node, saturating: bool = False) -> Function:
+    tape = Tape([node], operations=_SATURATING if saturating else OPERATIONS)
+    return lambda rs: np.broadcast_to(tape({"rs": rs})[0], np.shape(rs))
+
+
+def ranges(holds: Function, points: Array) -> list[Range]:
+    """The stretches of the points on which a test holds, with ends refined between them."""
+    with np.errstate(all="ignore"):
+        inside = holds(points)
+        changes = np.flatnonzero(inside[:-1] != inside[1:])[: 2 * _MOST_PLACES]
+        edges = [float(f"{x:.10g}") for x in _bisect(holds, points[changes], points[changes + 1])]
+    ends: list[float | None] = [*[None] * int(inside[0]), *edges]
+    return list(zip(ends[::2], [*ends[1::2], None], strict=False))
+
+
+def _bisect(holds: Function, low: Array, high: Array) -> Array:
+    if low.size:
+        at_low = holds(low)
+        for _ in range(48):
+            middle = (low + high) / 2
+            same = holds(middle) == at_low
+            low, high = np.where(same, middle, low), np.where(same, high, middle)
+    return high
+
+
+def _critical(node: Node) -> Iterator[Node]:
+    """The factors whose zeros can end the domain of this operation."""
+    a, b = (node.args[0], node.args[-1]) if node.args else (node, node)
+    whole_power = node.op == "**" and b.value >= 0 and b.value.is_integer()
+    if node.op == "/":
+        yield from _factors(b)
+    elif node.op == "log" or (node.op == "**" and not whole_power):
+        yield from _factors(a)
+    elif node.op in ("log1p", "asin", "acos", "atanh", "acosh"):
+        yield from (1 + a, 1 - a)[: 1 if node.op == "log1p" else 2]
+    elif node.op == "tan":
+        yield apply("cos", a)
+
+
+def _factors(root: Node) -> list[Node]:
+    found, stack = {}, [root]
+    while stack:
+        node = stack.pop()
+        if node.names and node not in found:
+            inner = {"*": node.args, "/": node.args[:1], "**": node.args[:1]}
+            parts = node.args if node.op in ("neg", "abs") else inner.get(node.op, ())
+            found[node] = not parts
+            stack += parts
+    return [node for node, is_factor in found.items() if is_factor and node.op != "var"]
+
+
+def _zeros(nodes: list[Node], grid: Array) -> list[float]:
+    """Sign changes, with each dip towards zero added to the grid in case it just reaches it."""
+    zeros: list[float] = []
+    for node in nodes:
+        f = function(node, saturating=True)
+        size = np.abs(f(grid))
+        deep = size[1:-1] < 0.9 * np.maximum(size[:-2], size[2:])
+        dips = np.flatnonzero((size[1:-1] <= size[:-2]) & (size[1:-1] < size[2:]) & deep)[
+            :_MOST_PLACES
+        ]
+        bottoms = np.zeros(0)
+        if dips.size:
+            slope = function(derivative(node, "rs"), saturating=True)
+            bottoms = _bisect(lambda rs, g=slope: g(rs) > 0, grid[dips], grid[dips + 2])  # type: ignore[misc]
+            zeros += bottoms[np.abs(f(bottoms)) <= 1e-10 * size[dips]].tolist()
+        points = np.union1d(grid, bottoms)
+        signs = np.sign(f(points))
+        changes = np.flatnonzero((signs[:-1] * signs[1:] <= 0) & (signs[:-1] != 0))[:_MOST_PLACES]
+        zeros += _bisect(
+            lambda rs, g=f: np.sign(g(rs)), points[changes], points[changes + 1]
+        ).tolist()  # type: ignore[misc]
+    return sorted({float(f"{zero:.13g}") for zero in zeros})
+
+
+def _is_pole(f: Function, rs: float) -> bool:
+    """Defined on both sides, and growing at least like a logarithm towards rs on one of them."""
+    with np.errstate(all="ignore"):
+        values = f(rs * (1 + np.outer([-1, 1], [1e-4, 1e-5, 1e-6, 1e-7])))
+        growth = np.diff(np.abs(values), axis=1)
+        steady = (growth[:, -1] > 0.9 * growth[:, -2]) & (
+            growth[:, -1] > 1e-3 * np.abs(values[:, 0])
+        )
+    return bool(not np.isnan(values).any() and steady.any())
+
+
+def _step(f: Function, rs: float) -> float:
+    """The value just above rs less that just below, if they differ by more than the slope gives."""
+    below, above = f(rs * np.array([1 - 1e-11, 1 + 1e-11]))
+    return float(above - below) if abs(above - below) > 1e-8 * max(abs(above), abs(below)) else 0.0

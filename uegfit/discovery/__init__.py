@@ -1,0 +1,1 @@
+"""Generate candidate forms, screen them quickly, and pick the front."""

@@ -1,0 +1,47 @@
+"""The Pareto front of screened candidates, and each winner as an ordinary config."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from uegfit.discovery.screen import Screened
+
+_BETTER = 0.99
+_BOX_IN_ERRORS = 15
+
+
+def pareto(candidates: Iterable[Screened], floor: float) -> list[Screened]:
+    """Those whose sigma is 1% below that of every form with no more parameters and operations.
+
+    Errors below `floor` are rounding, and count as equal.
+    """
+    front: list[Screened] = []
+    for c in sorted(candidates, key=lambda c: (c.n_free, c.size, c.sigma, c.expression)):
+        if all(max(c.sigma, floor) < _BETTER * w.sigma for w in front if w.size <= c.size):
+            front.append(c)
+    return front
+
+
+def promising(candidates: Iterable[Screened], count: int) -> list[str]:
+    """The best few for each number of free parameters; more of them the more parameters."""
+    by_count: dict[int, dict[str, str]] = {}
+    for c in sorted(candidates, key=lambda c: (c.sigma, c.size, c.expression)):
+        by_count.setdefault(c.n_free, {}).setdefault(f"{c.sigma:.3e}", c.expression)
+    most = max(by_count, default=0)
+    return [
+        e for n, best in sorted(by_count.items()) for e in [*best.values()][: count >> (most - n)]
+    ]
+
+
+def as_config(winner: Screened, name: str, shared: Mapping[str, Any]) -> dict[str, Any]:
+    """`shared` holds the data and options. The prior box is centred on the fit."""
+    parameters: dict[str, Any] = {
+        parameter: {"limit": end, "term": term} for parameter, (end, term) in winner.pins.items()
+    }
+    for parameter, spread in winner.spreads.items():
+        value = winner.values[parameter]
+        reach = max(_BOX_IN_ERRORS * spread, 0.01 * abs(value))
+        box = {"min": float(f"{value - reach:.4g}"), "max": float(f"{value + reach:.4g}")}
+        parameters[parameter] = {"start": value, **box}
+    form = {"expression": winner.expression, "unit": shared["unit"], "parameters": winner.values}
+    ordered = {parameter: parameters[parameter] for parameter in winner.values}
+    return {"name": name, "form": form, "parameters": ordered, **shared, "fit": {"starts": 1}}

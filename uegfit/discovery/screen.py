@@ -1,0 +1,184 @@
+"""Pin, fit and check one candidate in a few milliseconds. The winners get the full run later."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from uegfit.arrays import Array
+from uegfit.checks.limits import series_of
+from uegfit.errors import InputError
+from uegfit.formula.expansion import Expansion
+from uegfit.formula.graph import Node, Probe, ordered, substitute
+from uegfit.formula.lower import formula
+from uegfit.gas.limits import ENDS, TERMS, End, term_name
+from uegfit.gas.units import factor
+from uegfit.inference.descent import Objective, descend
+from uegfit.inference.linear import linearise
+from uegfit.inference.problem import Free, Function, Problem
+from uegfit.inputs.pins import Pin, Solved, generic_points, solve_at
+
+_TRIALS, _STARTS, _STEPS, _MORE_STEPS = 300, 10, 20, 80
+_GRID = np.geomspace(1e-6, 1e6, 145)
+_LARGEST_COEFFICIENT = 1e8
+_BARELY_DETERMINED = 1e5
+
+
+class Dropped(Exception):
+    """The message is the reason, in a word or two."""
+
+
+@dataclass(frozen=True)
+class Goal:
+    """The data, in `unit`, and what is asked of a form. `pins` have no unknowns yet."""
+
+    rs: Array
+    observed: Array
+    errors: Array | None
+    unit: str
+    zeta: float
+    pins: tuple[Pin, ...]
+    max_free: int
+    allow_forbidden_terms: bool
+
+
+@dataclass(frozen=True)
+class Screened:
+    """`pins` maps a parameter to its end and term; `spreads` are the free ones' errors."""
+
+    expression: str
+    size: int
+    sigma: float
+    values: dict[str, float]
+    pins: dict[str, tuple[str, str]]
+    spreads: dict[str, float]
+
+    @property
+    def n_free(self) -> int:
+        return len(self.spreads)
+
+
+def screen_all(task: tuple[Goal, Sequence[str]]) -> list[Screened | str]:
+    """For each expression its fit, or the reason why it was dropped."""
+    goal, outcomes = task[0], list[Screened | str]()
+    for expression in task[1]:
+        try:
+            with np.errstate(all="ignore"):
+                outcomes.append(screen(expression, goal))
+        except Dropped as reason:
+            outcomes.append(str(reason))
+        except (InputError, np.linalg.LinAlgError):
+            outcomes.append("cannot be pinned or fitted")
+    return outcomes
+
+
+def screen(expression: str, goal: Goal) -> Screened:
+    node = formula(expression)
+    energy = factor(goal.unit, "Ha") * node
+    names = sorted(node.names - {"rs"}, key=lambda name: int(name[1:]))
+    pins, solved = _pinned(energy, names, goal)
+    free = tuple(Free(name, 1.0) for name in names if name not in solved.values)
+    problem = Problem(
+        substitute(node, solved.values), {"rs": goal.rs}, goal.observed, goal.errors, free
+    )
+    weights = np.ones(len(goal.rs)) if goal.errors is None else 1 / goal.errors
+    objective = Objective(problem, weights, np.zeros(0))
+    point = _best_physical(objective, len(expression))
+    probe = Probe(dict(zip(problem.names, point.tolist(), strict=True)))
+    values = {name: probe(solved.values.get(name) or formula(name)) for name in names}
+    _require_limits(substitute(energy, values), pins, goal)
+    (residuals,), (slopes,) = objective(point[None])
+    spare = len(goal.rs) - len(free)
+    noise = residuals @ residuals / spare if goal.errors is None else 1.0
+    spreads = _spreads(slopes, values) * np.sqrt(noise)
+    served = {step.name: pins[step.equation.number] for step in solved.steps}
+    return Screened(
+        expression,
+        size_of(node),
+        float(np.sqrt(np.sum((residuals / weights) ** 2) / spare)),
+        values,
+        {name: (pin.end, term_name(pin.term)) for name, pin in served.items()},
+        dict(zip(problem.names, spreads.tolist(), strict=True)),
+    )
+
+
+def size_of(node: Node) -> int:
+    """The number of different operations."""
+    return sum(bool(part.args) for part in ordered([node]))
+
+
+def _pinned(energy: Node, names: Sequence[str], goal: Goal) -> tuple[list[Pin], Solved]:
+    """The exact terms, and a forbidden one that can vanish, each use up one coefficient."""
+    (point,) = generic_points(dict.fromkeys(names, 1.0), {}, 1)
+    pins = [replace(pin, unknowns=tuple(names)) for pin in goal.pins]
+    if not goal.allow_forbidden_terms:
+        stray = _stray_terms(_series(energy, "high", point), "high")
+        if any(power <= 0 for power, _ in stray):
+            raise Dropped("forbidden term")
+        pins += [Pin("high", term, goal.zeta, 0.0, tuple(names)) for term in stray]
+    if not 0 <= len(names) - len(pins) <= goal.max_free:
+        raise Dropped(
+            "too many free parameters" if len(names) > len(pins) else "cannot be pinned or fitted"
+        )
+    found = solve_at({goal.zeta: energy}, pins, point, {})
+    if len(found) != 1:
+        raise Dropped("cannot be pinned or fitted")
+    return pins, found[0]
+
+
+def _series(energy: Node, end: End, point: Mapping[str, float] | None = None) -> Expansion:
+    series = series_of(energy, end, point, through=1.0)
+    if series.status != "found":
+        raise Dropped("undefined or divergent")
+    return series
+
+
+def _stray_terms(series: Expansion, end: End) -> list[tuple[float, int]]:
+    return [term for term in series.terms if term not in TERMS[end]]
+
+
+def _best_physical(objective: Objective, seed: int) -> Array:
+    """Short descents from the most promising of many trials; the best that stays physical goes on."""
+    problem, rng = objective.problem, np.random.default_rng(seed)
+    on_grid = Function(problem.model, problem.names, {"rs": _GRID}, len(_GRID))
+    shape = (_TRIALS if problem.free else 1, len(problem.free))
+    trials = np.exp(rng.normal(0, 2.5, shape)) * np.where(rng.random(shape) < 0.2, -1, 1)
+    points = trials[np.argsort(objective.costs(trials), kind="stable")[:_STARTS]]
+    for steps in (_STEPS, _MORE_STEPS):
+        descent = descend(objective, points, steps * bool(problem.free), tolerance=1e-7)
+        values = on_grid(descent.points)
+        defined = np.isfinite(values).all(axis=1) & np.isfinite(descent.costs)
+        rising = np.diff(values, axis=1) >= 1e-9 * values[:, 1:]
+        physical = defined & (values <= 0).all(axis=1) & rising.all(axis=1)
+        if not physical.any():
+            raise Dropped(
+                "positive or not monotonic" if defined.any() else "undefined or divergent"
+            )
+        best = np.argmin(np.where(physical, descent.costs, np.inf))
+        points = descent.points[best : best + 1]
+        if descent.settled[best] or not problem.free:
+            return np.asarray(points[0])
+    raise Dropped("degenerate")
+
+
+def _require_limits(energy: Node, pins: Sequence[Pin], goal: Goal) -> None:
+    """The signs may have changed in the fit, and with them the series."""
+    series = {end: _series(energy, end) for end in ENDS}
+    pinned_low = any(pin.end == "low" for pin in pins)
+    if any(pinned_low or power >= 0 for power, _ in _stray_terms(series["low"], "low")):
+        raise Dropped("forbidden term")
+    if not goal.allow_forbidden_terms and _stray_terms(series["high"], "high"):
+        raise Dropped("forbidden term")
+
+
+def _spreads(slopes: Array, values: Mapping[str, float]) -> Array:
+    """Errors for unit noise. A coefficient that runs away marks a simpler form in disguise."""
+    linear = linearise(slopes)
+    spreads = np.sqrt(np.diag(linear.covariance))
+    barely = np.any(spreads * linear.scales > _BARELY_DETERMINED)
+    runaway = any(
+        not 1 / _LARGEST_COEFFICIENT < abs(v) < _LARGEST_COEFFICIENT for v in values.values()
+    )
+    if linear.degenerate.any() or barely or runaway:
+        raise Dropped("degenerate")
+    return np.asarray(spreads)

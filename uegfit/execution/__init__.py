@@ -1,0 +1,1 @@
+"""Run tasks in processes that may hang or die, here or on a Dask cluster."""

@@ -1,0 +1,1 @@
+"""Run folders, tables, plots, reports and exported code. The only writers."""

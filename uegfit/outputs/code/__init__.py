@@ -1,0 +1,1 @@
+"""Stand-alone source code for a model."""

@@ -1,0 +1,89 @@
+"""The look that all plots share, and figures as files."""
+
+import io
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+from uegfit.outputs.tables import printable
+
+# Okabe and Ito's colours, which stay apart under colour blindness.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+MARKERS = "osD^v<>PX"
+
+SYMBOLS = {
+    "correlation": r"\varepsilon_c",
+    "exchange": r"\varepsilon_x",
+    "xc": r"\varepsilon_{xc}",
+    "v_up": r"v_{c\uparrow}",
+    "v_down": r"v_{c\downarrow}",
+    "v_xc_up": r"v_{xc\uparrow}",
+    "v_xc_down": r"v_{xc\downarrow}",
+    "potential_correlation": "U_c",
+    "kentropic_correlation": "K_c",
+    "interaction": "U_{xc}",
+    "xc_internal": "u_{xc}",
+}
+RS_LABEL = "$r_s$ (bohr)"
+
+_STYLE: Any = {
+    "font.family": "serif",
+    "font.size": 10,
+    "mathtext.fontset": "dejavuserif",
+    "text.usetex": False,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "xtick.top": True,
+    "ytick.right": True,
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "axes.titlesize": 10,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 4.5,
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "uegfit",
+}
+
+
+@contextmanager
+def style() -> Iterator[None]:
+    """Matplotlib's own warnings, such as of a missing glyph, are of no use to a user here."""
+    with mpl.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
+        yield
+
+
+def render(plots: Mapping[str, Callable[[], Figure]], pdf: bool) -> dict[str, bytes]:
+    """NAME.png, and NAME.pdf if asked, for each function that draws a figure."""
+    files = {}
+    with style():
+        for name, draw in plots.items():
+            figure = draw()
+            for ending in ("png", "pdf")[: 1 + pdf]:
+                stream = io.BytesIO()
+                figure.savefig(
+                    stream, format=ending, dpi=200 if figure.get_figwidth() < 10 else 120
+                )
+                files[f"{name}.{ending}"] = stream.getvalue()
+    return files
+
+
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
+def marker(index: int) -> str:
+    return MARKERS[index % len(MARKERS)]
+
+
+def literal(text: str, at_most: int = 70) -> str:
+    """A user's text as a label: not math, and not hidden from a legend by a leading underscore."""
+    shown = printable(text if len(text) <= at_most else text[: at_most - 1] + "…")
+    return " " * shown.startswith("_") + shown.replace("$", r"\$")
+
+
+def in_unit(label: str, unit: str | None) -> str:
+    return f"{label} ({unit})" if unit else label

@@ -1,0 +1,164 @@
+"""The tables and sentences that describe a run or a check, for the terminal and the report."""
+
+from collections.abc import Sequence
+
+from uegfit.checks.physics import describe
+from uegfit.formula.typeset import latex, latex_name
+from uegfit.gas.limits import ENDS
+from uegfit.outputs.digits import MISSING, interval, plain, to_error, with_error
+from uegfit.outputs.tables import Cell, Table
+from uegfit.results import Coefficient, Parameter, RunResult, Shape, Summary
+
+_NO_SERIES = {
+    "exponential": "none: grows exponentially",
+    "undefined": "none: undefined there",
+    "unavailable": "none could be found",
+}
+
+
+def parameter_table(result: RunResult, with_fixed: bool = True) -> Table:
+    shown = {n: p for n, p in result.parameters.items() if with_fixed or p.kind != "fixed"}
+    rows = [[Cell(name, latex_name(name)), *_parameter_cells(p)] for name, p in shown.items()]
+    headings = ["parameter", "kind", "best fit", "95% profile", "median", "95% posterior"]
+    width = 6 if result.posterior else 4 if any(p.free for p in shown.values()) else 3
+    unconverged = result.posterior and not result.posterior.converged
+    note = "The posterior has NOT converged." if unconverged else ""
+    return Table("Parameters", headings[:width], [row[:width] for row in rows], note)
+
+
+def relation_table(result: RunResult) -> Table:
+    rows = [[name, p.relation] for name, p in result.parameters.items() if p.relation]
+    return Table("Tied and pinned parameters", ["parameter", "equals"], rows)
+
+
+def constraint_table(result: RunResult) -> Table:
+    rows = [
+        [
+            v.expression,
+            ("met" if v.satisfied else "VIOLATED") + ", enforced" * v.enforced,
+            probability(v.probability),
+            v.meaning or "",
+        ]
+        for v in result.constraints
+    ]
+    return Table("Constraints", ["constraint", "best fit", "probability", "if violated"], rows)
+
+
+def score_table(result: RunResult) -> Table:
+    fit, unit = result.fit, f" ({result.unit})" if result.unit else ""
+    squared = f" ({result.unit}²)" if result.unit else ""
+    scores = {
+        f"SSR{squared}": fit.ssr,
+        f"SSR for rs < 10{squared}": fit.ssr_below_10,
+        f"SSR for rs >= 10{squared}": fit.ssr_from_10,
+        "chi2": fit.chi2,
+        "largest error (%)": fit.max_percent_error,
+        f"leave-one-out rms{unit}": fit.loo_rms,
+        f"held-out rms{unit}": fit.holdout_rms,
+        "AIC": fit.aic,
+        "AICc": fit.aicc,
+        "BIC": fit.bic,
+    }
+    rows = [[name, plain(value, 5)] for name, value in scores.items() if value is not None]
+    return Table("Scores", ["score", "value"], rows)
+
+
+def correlation_table(result: RunResult) -> Table:
+    matrix = result.fit.correlations
+    rows = [[name, *(plain(c, 3) for c in row.values())] for name, row in matrix.items()]
+    return Table("Correlations at the best fit", ["", *matrix], rows * (len(rows) > 1))
+
+
+def minima_table(result: RunResult) -> Table:
+    minima = result.fit.other_minima
+    rows = [[plain(m.sigma, 4), *(plain(v, 5) for v in m.values.values())] for m in minima]
+    return Table("Other minima", ["sigma", *(minima[0].values if minima else ())], rows)
+
+
+def limit_tables(shapes: Sequence[Shape], unit: str, convention: str) -> list[Table]:
+    """A table for each polarization at which there is something exact to compare with."""
+    tables = []
+    for shape in (s for s in shapes if s.zeta in (0, 1) or s is shapes[0]):
+        rows: list[list[Cell | str]] = []
+        for end in ENDS:
+            terms = getattr(shape.limits, end).items()
+            rows += [[end, Cell(name, latex(name)), *_coefficient_cells(c)] for name, c in terms]
+            if not terms:
+                rows.append([end, _NO_SERIES[shape.series[end]], "", "", "", ""])
+        width = 5 + any(row[5] not in ("", MISSING) for row in rows)
+        headings = ["density", "term", "model", "exact", "holds", "95% posterior"]
+        title = f"Series at zeta = {shape.zeta:g}, in {unit}, against the {convention} limits"
+        tables.append(Table(title, headings[:width], [row[:width] for row in rows]))
+    return tables
+
+
+def shape_lines(shapes: Sequence[Shape]) -> list[str]:
+    if not any(map(_flaws, shapes)):
+        return ["Defined, negative, monotonic and continuous at every rs."] * bool(shapes)
+    return [
+        f"At zeta = {s.zeta:g}: {'; '.join(_flaws(s)) or 'defined, negative and monotonic'}."
+        for s in shapes
+    ]
+
+
+def fit_line(result: RunResult) -> str:
+    fit = result.fit
+    sigma = "undefined" if fit.sigma is None else f"{fit.sigma:.5g} {result.unit or ''}".strip()
+    scores = {"chi2": fit.chi2, "AIC": fit.aic, "BIC": fit.bic}
+    shown = "".join(f", {name} = {plain(v, 5)}" for name, v in scores.items() if v is not None)
+    unsettled = " NOT CONVERGED." * (not fit.converged and fit.ssr is not None)
+    return f"sigma = {sigma} ({fit.n_points} points, {fit.n_free} free){shown}.{unsettled}"
+
+
+def posterior_lines(result: RunResult) -> list[str]:
+    p = result.posterior
+    if p is None:
+        return []
+    state = "converged" if p.converged else "NOT CONVERGED"
+    evidence = f", ln evidence {with_error(p.log_evidence, p.log_evidence_error)}"
+    size = MISSING if p.ess is None else f"{p.ess:.0f}"
+    figures = f"ESS {size}, R-hat {plain(p.r_hat, 4)}{evidence * (p.log_evidence is not None)}"
+    lines = [f"Posterior {state}: {figures}."]
+    if p.band and (p.band.undefined or p.band.diverging):
+        low, high = map(plain, p.band.range)
+        diverge = f", and {p.band.diverging:.1%} diverge in a limit" if p.band.diverging else ""
+        lines.append(
+            f"Of the draws, {p.band.undefined:.1%} are undefined between {low} and {high}{diverge}."
+        )
+    return lines
+
+
+def probability(value: float | None) -> str:
+    return MISSING if value is None else f"{value:.3f}"
+
+
+def _flaws(shape: Shape) -> list[str]:
+    ranges = {
+        "undefined": shape.undefined,
+        "diverges": shape.diverges,
+        "overflows": [] if shape.diverges else shape.overflows,
+        "positive": shape.positive,
+        "not monotonic": shape.not_monotonic,
+    }
+    flaws = [f"{word} for {describe(found)}" for word, found in ranges.items() if found]
+    return flaws + [f"jumps at rs = {rs:.6g}" for rs, _ in shape.jumps]
+
+
+def _parameter_cells(p: Parameter) -> list[str]:
+    value = "undefined" if p.value is None else with_error(p.value, p.stderr)
+    if p.posterior is None and p.kind != "free":
+        return [p.kind, value, "", "", ""]
+    spread = p.posterior and ((p.posterior.q84 or 0) - (p.posterior.q16 or 0)) / 2
+    median = to_error(p.posterior.q50, spread) if p.posterior else MISSING
+    return [p.kind, value, interval(p.profile95), median, _interval95(p.posterior)]
+
+
+def _coefficient_cells(c: Coefficient) -> list[str]:
+    verdict = {True: "yes", False: "no", None: MISSING}[c.holds]
+    return [plain(c.value), plain(c.exact), verdict, _interval95(c.posterior)]
+
+
+def _interval95(summary: Summary | None) -> str:
+    if summary is None or (summary.sd or 0) <= 1e-12 * abs(summary.mean or 1):
+        return MISSING
+    return interval((summary.q2_5, summary.q97_5))

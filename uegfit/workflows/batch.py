@@ -1,0 +1,34 @@
+"""Run experiments on an executor, each into an ordinary run folder. Sweeps and searches share it."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from uegfit.execution.executor import Executor
+from uegfit.inputs.experiment import Experiment
+from uegfit.inputs.stored import load
+from uegfit.outputs.folders import write_folder
+from uegfit.results import RunResult
+
+WORKER_IMPORTS = "uegfit.outputs.run_files"
+
+
+def run_all(
+    executor: Executor, experiments: Mapping[Path, Experiment], plots: bool, pdf: bool
+) -> Iterator[tuple[Path, RunResult | str]]:
+    """Each folder with its result, or the reason why it failed. A folder that exists is kept."""
+    done = {folder for folder in experiments if folder.exists()}
+    yield from ((folder, load(folder)) for folder in experiments if folder in done)
+    tasks = ((folder, (e, plots, pdf)) for folder, e in experiments.items() if folder not in done)
+    for folder, outcome in executor.run(_fit, tasks):
+        if outcome.failure is None:
+            write_folder(folder, outcome.value)
+        yield folder, outcome.failure or load(folder)
+
+
+def _fit(task: tuple[Experiment, bool, bool]) -> dict[str, str | bytes]:
+    """Runs in a worker. It reads and writes no file, so no disk need be shared."""
+    from uegfit.analysis import analyse
+    from uegfit.outputs.run_files import run_files
+
+    experiment, plots, pdf = task
+    return run_files(analyse(experiment), plots, pdf)

@@ -1,0 +1,73 @@
+"""`uegfit check`: a model's series against the exact limits, and where it is unphysical."""
+
+from pathlib import Path
+from typing import cast, get_args
+
+from uegfit.checks.physics import check_physics, polarizations
+from uegfit.errors import InputError, quoted, suggest
+from uegfit.gas.limits import Convention
+from uegfit.gas.units import unit_named
+from uegfit.inputs.config import ModelLike, read_model
+from uegfit.model import Model
+from uegfit.outputs import summary
+from uegfit.outputs.folders import PathLike, write_numbered
+from uegfit.outputs.tables import Table
+from uegfit.results import CheckResult
+
+
+def check(
+    model: ModelLike,
+    *,
+    unit: str = "Ha",
+    zeta: float | None = None,
+    limits: str | None = None,
+    out: PathLike | None = None,
+    pdf: bool = False,
+) -> CheckResult:
+    """Check a model at `zeta`, or else wherever it is known. With `out`, also draw its limits."""
+    found, unit = read_model(model), unit_named(unit)
+    found.require_form("expand")
+    if limits not in (None, *get_args(Convention)):
+        raise InputError(
+            f"unknown limits {quoted(limits)}. {suggest(str(limits), get_args(Convention))}"
+        )
+    if zeta is not None:
+        found.values("correlation", 1.0, zeta)  # refuses a polarization at which it is not known
+    zetas = polarizations(found.zeta if zeta is None else abs(zeta))
+    convention = cast(Convention, limits or found.convention)
+    physics = check_physics(found.energy, zetas, convention, unit, {})
+    result = CheckResult(
+        name=found.name,
+        unit=unit,
+        convention=convention,
+        undefined=physics.undefined,
+        limits=physics.by_zeta[0].limits,
+        by_zeta=physics.by_zeta,
+        warnings=physics.warnings,
+    )
+    return (
+        result
+        if out is None
+        else result.model_copy(update={"folder": _write(found, result, Path(out), pdf)})
+    )
+
+
+def overview(result: CheckResult) -> list[Table | str]:
+    tables = summary.limit_tables(result.by_zeta, result.unit, result.convention)
+    plot = [f"Plot: {result.folder}/limits.png"] if result.folder else []
+    return [
+        *(block for table in tables for block in (table, "")),
+        *summary.shape_lines(result.by_zeta),
+        *plot,
+    ]
+
+
+def _write(model: Model, result: CheckResult, out: Path, pdf: bool) -> Path:
+    from uegfit.outputs.figures import literal, render
+    from uegfit.outputs.limits_plot import limits_figure
+
+    about = (model.energy, result.by_zeta, result.convention, result.unit, literal(model.name))
+    plot = render({"limits": lambda: limits_figure(*about)}, pdf)
+    return write_numbered(
+        out, f"{model.name}-check", {**plot, "check.json": result.to_json("folder")}
+    )

@@ -1,0 +1,40 @@
+"""`uegfit export`: a model as stand-alone source code."""
+
+from pathlib import Path
+
+from uegfit.checks.physics import require_usable
+from uegfit.errors import InputError, quoted, suggest
+from uegfit.inputs.config import ModelLike, read_model
+from uegfit.outputs.code.source import LANGUAGES, Request, source
+from uegfit.outputs.code.symbol import symbol_for
+from uegfit.outputs.folders import PathLike, require_writable, write_file
+
+
+def export(
+    model: ModelLike,
+    to: str,
+    output: PathLike | None = None,
+    *,
+    name: str | None = None,
+    quantity: str | None = None,
+    force: bool = False,
+) -> str:
+    """The source code, which is also written to `output` if that is given.
+
+    It computes the correlation energy, or for an xc form such as ksdt the xc free energy.
+    """
+    language, found = to.lower(), read_model(model)
+    if language not in LANGUAGES:
+        raise InputError(f"cannot export to {quoted(to)}. {suggest(to, LANGUAGES)}")
+    form = found.require_form("export")
+    quantity = quantity or ("xc" if form.quantity == "xc" else "correlation")
+    if quantity not in ("correlation", "xc"):
+        raise InputError(f"cannot export {quoted(quantity)}. Choose correlation or xc.")
+    symbol = symbol_for(found.name, name)
+    text = source(Request(found, form, quantity, symbol, require_usable(found, force)), language)
+    if output is not None:
+        if Path(output).is_dir():
+            raise InputError(f"{output} is a folder. Name a file in it.")
+        require_writable(Path(output).parent)
+        write_file(Path(output), text)
+    return text
