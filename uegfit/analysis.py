@@ -23,6 +23,7 @@ from uegfit.formula.graph import Probe, substitute
 from uegfit.formula.tape import evaluate
 from uegfit.gas.quantities import VARIABLES
 from uegfit.inference.least_squares import Fit, least_squares
+from uegfit.inference.minima import scattered_points
 from uegfit.inference.posterior import Posterior, Report, sample_posterior
 from uegfit.inference.problem import SCATTER, Problem
 from uegfit.inference.profile import profile95
@@ -74,15 +75,20 @@ def _blas() -> ThreadpoolController:
 
 
 def _require_defined_start(experiment: Experiment, problem: Problem) -> None:
-    """A start that the user chose must be usable. A default one may fail; others are tried."""
-    if problem.free and all(parameter.start_given for parameter in problem.free):
-        undefined = ~np.isfinite(problem.predict(problem.start[None])[0])
-        if undefined.any():
-            start = ", ".join(f"{p.name} = {p.start:g}" for p in problem.free)
-            raise FitError(
-                f"at the start {start} the form is undefined on "
-                f"{experiment.data.describe_rows(undefined)}. Choose another start, or leave it out."
-            )
+    """Starts that the user chose must be usable with some values of the other parameters."""
+    given = np.array([parameter.start_given for parameter in problem.free])
+    if not given.any():
+        return
+    trials = np.where(
+        given, problem.start, scattered_points(problem, 100, np.random.default_rng(0))
+    )
+    undefined = ~np.isfinite(problem.predict(np.vstack([problem.start, trials])))
+    if undefined.any(axis=1).all():
+        start = ", ".join(f"{p.name} = {p.start:g}" for p in problem.free if p.start_given)
+        raise FitError(
+            f"at the start {start} the form is undefined on "
+            f"{experiment.data.describe_rows(undefined[0])}. Change or remove the start."
+        )
 
 
 def _posterior(experiment: Experiment, fit: Fit, report: Report) -> Posterior | None:

@@ -7,6 +7,7 @@ FORM:
   - c*(1 + SUM(POWER))*LOG/(1 + SUM(POWER))
   - c*LOG + PADE
   - c*LOG + c*LOG
+  - c*LOG + DECAY
   - PADE
 LOG:
   - log(1 + SUM(INVERSE))
@@ -18,6 +19,9 @@ PADE:
   - c/(1 + SUM(POWER))
   - (c + SUM(POWER))/(1 + SUM(POWER))
   - (SUM(POWER))/(1 + SUM(POWER))
+DECAY:
+  - POWER*exp(-(SUM(POWER)))
+  - c*exp(-(SUM(POWER)))
 DAMPED:
   - INVERSE*exp(-(SUM(POWER)))
   - INVERSE/(1 + SUM(POWER))

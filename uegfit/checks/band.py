@@ -56,10 +56,10 @@ def traces(experiment: Experiment, best: Array, draws: Array | None) -> list[Tra
     x, names = _grid(np.concatenate(seen), along == "rs"), [p.name for p in experiment.free]
     graphs = {kind: experiment.curve.graph(kind, data.unit) for kind, _ in groups}
     found = []
-    for (kind, state), rows in sorted(
+    for (kind, fixed), rows in sorted(
         groups.items(), key=lambda item: (item[0][0] or "", item[0][1])
     ):
-        held = dict(zip(others, map(float, state), strict=True))
+        held = dict(zip(others, map(float, fixed), strict=True))
         curve = Function(substitute(graphs[kind], held), names, {along: x}, len(x))
         band, undefined = (None, None) if draws is None else _band(curve(draws[:, : len(names)]))
         found.append(Trace(np.array(rows), held, kind, x, curve(best[None])[0], band, undefined))

@@ -120,27 +120,24 @@ def _factors(root: Node) -> list[Node]:
 
 
 def _zeros(nodes: list[Node], grid: Array) -> list[float]:
+    return sorted({float(f"{zero:.13g}") for node in nodes for zero in _zeros_of(node, grid)})
+
+
+def _zeros_of(node: Node, grid: Array) -> list[float]:
     """Sign changes, with each dip towards zero added to the grid in case it just reaches it."""
-    zeros: list[float] = []
-    for node in nodes:
-        f = function(node, saturating=True)
-        size = np.abs(f(grid))
-        deep = size[1:-1] < 0.9 * np.maximum(size[:-2], size[2:])
-        dips = np.flatnonzero((size[1:-1] <= size[:-2]) & (size[1:-1] < size[2:]) & deep)[
-            :_MOST_PLACES
-        ]
-        bottoms = np.zeros(0)
-        if dips.size:
-            slope = function(derivative(node, "rs"), saturating=True)
-            bottoms = _bisect(lambda rs, g=slope: g(rs) > 0, grid[dips], grid[dips + 2])  # type: ignore[misc]
-            zeros += bottoms[np.abs(f(bottoms)) <= 1e-10 * size[dips]].tolist()
-        points = np.union1d(grid, bottoms)
-        signs = np.sign(f(points))
-        changes = np.flatnonzero((signs[:-1] * signs[1:] <= 0) & (signs[:-1] != 0))[:_MOST_PLACES]
-        zeros += _bisect(
-            lambda rs, g=f: np.sign(g(rs)), points[changes], points[changes + 1]
-        ).tolist()  # type: ignore[misc]
-    return sorted({float(f"{zero:.13g}") for zero in zeros})
+    f = function(node, saturating=True)
+    size = np.abs(f(grid))
+    left, middle, right = size[:-2], size[1:-1], size[2:]
+    is_dip = (middle <= left) & (middle < right) & (middle < 0.9 * np.maximum(left, right))
+    dips, bottoms = np.flatnonzero(is_dip)[:_MOST_PLACES], np.zeros(0)
+    if dips.size:
+        slope = function(derivative(node, "rs"), saturating=True)
+        bottoms = _bisect(lambda rs: slope(rs) > 0, grid[dips], grid[dips + 2])
+    touching = bottoms[np.abs(f(bottoms)) <= 1e-10 * size[dips]]
+    points = np.union1d(grid, bottoms)
+    signs = np.sign(f(points))
+    changes = np.flatnonzero((signs[:-1] * signs[1:] <= 0) & (signs[:-1] != 0))[:_MOST_PLACES]
+    return [*touching, *_bisect(lambda rs: np.sign(f(rs)), points[changes], points[changes + 1])]
 
 
 def _is_pole(f: Function, rs: float) -> bool:

@@ -68,8 +68,8 @@ def _of_the_optimum(experiment: Experiment, fit: Fit) -> Iterator[tuple[str, str
     if fit.linear.degenerate.any():
         yield (
             "degenerate",
-            f"Degenerate parameters: the data do not determine {listed(names[fit.linear.degenerate])} "
-            "separately. Fix one of them, or simplify the form.",
+            f"The parameters {listed(names[fit.linear.degenerate])} are degenerate: the data do "
+            "not determine them separately. Fix one of them, or simplify the form.",
         )
 
 

@@ -51,7 +51,8 @@ def drifting(posterior: Posterior, profiles: Array) -> list[str]:
         along_axis = ends.copy()
         along_axis[:, index] = best[index] + _FURTHER * (ends[:, index] - best[index])
         further = np.maximum(target(along_axis), target(best + _FURTHER * (ends - best)))
-        flat = np.any(further > target(ends) - math.log(_FURTHER))
+        open_sides = np.isinf([target.low[index], target.high[index]])
+        flat = np.any(open_sides & (further > target(ends) - math.log(_FURTHER)))
         endless = np.isfinite(profiles).any() and np.isnan(profiles[index]).any()
         if flat or (endless and not posterior.diagnosis.converged(posterior.wanted)):
             found.append(parameter.name)
@@ -97,8 +98,8 @@ def _modes(posterior: Posterior, modes: Sequence[Mode]) -> Iterator[tuple[str, s
         places = listed(f"{mode.mass:.0%} near {name} = {mode.values[name]:.4g}" for mode in modes)
         yield (
             "several_modes",
-            f"The posterior has several modes: {places}. One value with an error does not describe "
-            "it; see corner.png, and bound the parameters if you want one mode.",
+            f"The posterior has several modes: {places}. One error bar cannot describe it; "
+            "see corner.png, and bound the parameters if you want one mode.",
         )
 
 
@@ -116,6 +117,6 @@ def _cuts(posterior: Posterior) -> Iterator[tuple[str, str]]:
     if cuts:
         yield (
             "cut_by_prior",
-            f"The posterior is cut by the prior box: {listed(cuts)}. Its intervals and the evidence "
+            f"The posterior is cut by the prior box: {listed(cuts)}. Its intervals and evidence "
             "depend on that bound; widen it unless it is physical.",
         )

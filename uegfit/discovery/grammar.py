@@ -53,13 +53,8 @@ class Grammar:
 
     def text(self, tree: Tree) -> str:
         """Slots are filled in as they stand, so a choice that is a sum needs its own brackets."""
-        terms = []
-        for index, children in tree.picks:
-            texts = map(self.text, children)
-            terms.append(
-                _SLOT.sub(lambda _, texts=texts: next(texts), self.rules[tree.rule][index])
-            )  # type: ignore[misc]
-        return " + ".join(terms)
+        choices = self.rules[tree.rule]
+        return " + ".join(_filled(choices[i], map(self.text, parts)) for i, parts in tree.picks)
 
     def draw(self, rng: random.Random, like: Tree | None = None) -> Tree | None:
         """A new tree, or `like` with one or two slots changed; None if it grew too large."""
@@ -145,6 +140,10 @@ class Candidates:
         self._seen.add(signature)
         numbers = itertools.count(1)
         return rename(text, lambda name: f"c{next(numbers)}" if name == "c" else name)
+
+
+def _filled(choice: str, texts: Iterator[str]) -> str:
+    return _SLOT.sub(lambda slot: next(texts), choice)
 
 
 def _signature(text: str) -> object:

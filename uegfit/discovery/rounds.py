@@ -16,7 +16,7 @@ from uegfit.outputs.folders import write_file
 _BATCH = 50
 _SHARES = (0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
 _PARENTS = 24
-_SPARE_PINS = 1
+_SPARE_PINS = 2
 
 
 def explore(

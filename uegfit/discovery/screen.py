@@ -86,7 +86,7 @@ def screen(expression: str, goal: Goal) -> Screened:
     point = _best_physical(objective, len(expression))
     probe = Probe(dict(zip(problem.names, point.tolist(), strict=True)))
     values = {name: probe(solved.values.get(name) or formula(name)) for name in names}
-    _require_limits(substitute(energy, values), pins, goal)
+    _require_limits(substitute(energy, values), goal)
     (residuals,), (slopes,) = objective(point[None])
     spare = len(goal.rs) - len(free)
     noise = residuals @ residuals / spare if goal.errors is None else 1.0
@@ -111,19 +111,32 @@ def _pinned(energy: Node, names: Sequence[str], goal: Goal) -> tuple[list[Pin], 
     """The exact terms, and a forbidden one that can vanish, each use up one coefficient."""
     (point,) = generic_points(dict.fromkeys(names, 1.0), {}, 1)
     pins = [replace(pin, unknowns=tuple(names)) for pin in goal.pins]
-    if not goal.allow_forbidden_terms:
-        stray = _stray_terms(_series(energy, "high", point), "high")
-        if any(power <= 0 for power, _ in stray):
+    for end in _strict_ends(goal):
+        series = _series(energy, end, point)
+        stray = _stray_terms(series, end)
+        if any(power * (1 if end == "high" else -1) <= 0 for power, _ in stray):
             raise Dropped("forbidden term")
-        pins += [Pin("high", term, goal.zeta, 0.0, tuple(names)) for term in stray]
+        if any(
+            pin.end == end and pin.term not in series.terms
+            for pin in goal.pins
+            if abs(pin.term[0]) <= 1
+        ):
+            raise Dropped("cannot be pinned or fitted")
+        pins += [Pin(end, term, goal.zeta, 0.0, tuple(names)) for term in stray]
     if not 0 <= len(names) - len(pins) <= goal.max_free:
         raise Dropped(
             "too many free parameters" if len(names) > len(pins) else "cannot be pinned or fitted"
         )
-    found = solve_at({goal.zeta: energy}, pins, point, {})
+    found = solve_at({goal.zeta: energy}, pins, point, {}, numerically=False)
     if len(found) != 1:
         raise Dropped("cannot be pinned or fitted")
     return pins, found[0]
+
+
+def _strict_ends(goal: Goal) -> list[End]:
+    """Where no stray term may stand: nothing may outweigh a pinned term at low density."""
+    strict = {"low": any(p.end == "low" for p in goal.pins), "high": not goal.allow_forbidden_terms}
+    return [end for end in reversed(ENDS) if strict[end]]
 
 
 def _series(energy: Node, end: End, point: Mapping[str, float] | None = None) -> Expansion:
@@ -138,7 +151,7 @@ def _stray_terms(series: Expansion, end: End) -> list[tuple[float, int]]:
 
 
 def _best_physical(objective: Objective, seed: int) -> Array:
-    """Short descents from the most promising of many trials; the best that stays physical goes on."""
+    """Short descents from the best of many trials; the lowest that is physical goes on."""
     problem, rng = objective.problem, np.random.default_rng(seed)
     on_grid = Function(problem.model, problem.names, {"rs": _GRID}, len(_GRID))
     shape = (_TRIALS if problem.free else 1, len(problem.free))
@@ -161,13 +174,11 @@ def _best_physical(objective: Objective, seed: int) -> Array:
     raise Dropped("degenerate")
 
 
-def _require_limits(energy: Node, pins: Sequence[Pin], goal: Goal) -> None:
+def _require_limits(energy: Node, goal: Goal) -> None:
     """The signs may have changed in the fit, and with them the series."""
     series = {end: _series(energy, end) for end in ENDS}
-    pinned_low = any(pin.end == "low" for pin in pins)
-    if any(pinned_low or power >= 0 for power, _ in _stray_terms(series["low"], "low")):
-        raise Dropped("forbidden term")
-    if not goal.allow_forbidden_terms and _stray_terms(series["high"], "high"):
+    lingering = any(power >= 0 for power, _ in series["low"].terms)
+    if lingering or any(_stray_terms(series[end], end) for end in _strict_ends(goal)):
         raise Dropped("forbidden term")
 
 

@@ -177,7 +177,9 @@ class _Walk:
 
 def _wave_coefficient(op: str, centre: Node, n: int) -> Node:
     value = apply(op, centre)
-    return (SLOPES[op](centre, value) if n % 2 else value) * ((-1) ** (n // 2) / math.factorial(n))
+    return (SLOPES[op](centre, value) if n % 2 else value) * (
+        math.pow(-1, n // 2) / math.factorial(n)
+    )
 
 
 def _atan_coefficient(op: str, centre: Node, n: int) -> Node:
@@ -185,4 +187,4 @@ def _atan_coefficient(op: str, centre: Node, n: int) -> Node:
     real, imaginary = ONE, ZERO
     for _ in range(n):
         real, imaginary = real * centre - imaginary, imaginary * centre + real
-    return (-1) ** (n - 1) / n * imaginary / (1 + centre**2) ** n
+    return math.pow(-1, n - 1) / n * imaginary / (1 + centre**2) ** n

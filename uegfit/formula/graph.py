@@ -162,6 +162,8 @@ def _shortcut(op: str, args: tuple[Node, ...]) -> Node | None:
             return b * a
         return b if a is ONE else -b if a.value == -1 else None
     if op == "+":
+        if b.op == "-" and b.args[1] is a:  # P + (F - P) at full polarization
+            return b.args[0]
         return b if a is ZERO else a if b is ZERO else a - b.args[0] if b.op == "neg" else None
     if op == "-":
         return a if b is ZERO else -b if a is ZERO else a + b.args[0] if b.op == "neg" else None
@@ -171,9 +173,8 @@ def _shortcut(op: str, args: tuple[Node, ...]) -> Node | None:
         return a if b is ONE or a is ONE else ONE if b is ZERO else None
     if op == "neg":
         return a.args[0] if a.op == "neg" else None
-    if op == "if":
-        if a.op == "const" or args[1] is b:
-            return args[1] if a.value else b
+    if op == "if" and (a.op == "const" or args[1] is b):
+        return args[1] if a.value else b
     return None
 
 

@@ -5,22 +5,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 
-import numpy as np
-from scipy.optimize import brentq
-
-from uegfit.formula.derivative import derivative
 from uegfit.formula.graph import ONE, ZERO, Node, Probe, apply, const, ordered, substitute, var
-from uegfit.formula.tape import evaluate
+from uegfit.formula.implicit import implicit_roots
 
 _INVERSES = {"log": "exp", "log1p": "expm1", "exp": "log", "expm1": "log1p", "neg": "neg"}
 _INVERSES |= {"atan": "tan", "sinh": "asinh", "asinh": "sinh", "tanh": "atanh", "atanh": "tanh"}
-_NEWTON_STEPS = 12
 _MOST_SOLUTIONS = 8
 _LARGEST_IMPLICIT = 2000
 
 
 class Unsolvable(Exception):
-    """No equation can be solved for a single unknown."""
+    """The equations have no closed form, and are too large or not as many as their unknowns."""
 
 
 @dataclass(frozen=True)
@@ -43,10 +38,15 @@ class Step:
     closed_form: bool
 
 
-def solutions(equations: Sequence[Equation], point: Mapping[str, float]) -> list[list[Step]]:
+Choices = list[tuple[Equation, list[str]]]
+
+
+def solutions(
+    equations: Sequence[Equation], point: Mapping[str, float], numerically: bool
+) -> list[list[Step]]:
     """Every chain of eliminations that gives real values at `point`, up to a handful."""
     found = []
-    for steps in _eliminate(list(equations), point):
+    for steps in _eliminate(list(equations), point, numerically):
         probe, values = Probe(point), back_substitute(steps)
         solved = Probe({**point, **{name: probe(value) for name, value in values.items()}})
         if all(
@@ -65,38 +65,46 @@ def back_substitute(steps: Sequence[Step]) -> dict[str, Node]:
     return values
 
 
-def _eliminate(equations: list[Equation], point: Mapping[str, float]) -> Iterator[list[Step]]:
+def _eliminate(
+    equations: list[Equation], point: Mapping[str, float], numerically: bool
+) -> Iterator[list[Step]]:
     if not equations:
         yield []
         return
-    for step in _next_steps(equations, point):
-        rest = [
-            replace(e, left=substitute(e.left, {step.name: step.value}))
-            for e in equations
-            if e is not step.equation
-        ]
-        for later in _eliminate(rest, point):
-            yield [step, *later]
-
-
-def _next_steps(equations: list[Equation], point: Mapping[str, float]) -> list[Step]:
-    """The roots of the simplest equation, in closed form if any equation has one."""
-    probe = Probe(point)
     choices = [(e, [n for n in e.unknowns if _matters(e.left, n, point)]) for e in equations]
     choices.sort(key=lambda choice: len(choice[1]))
     if not choices[0][1]:
-        return []
+        return
+    closed = _in_closed_form(choices, Probe(point))
+    for steps in closed or (_numerically(choices, point) if numerically else []):
+        values, solved = back_substitute(steps), [step.equation for step in steps]
+        rest = [replace(e, left=substitute(e.left, values)) for e in equations if e not in solved]
+        for later in _eliminate(rest, point, numerically):
+            yield [*steps, *later]
+
+
+def _in_closed_form(choices: Choices, probe: Probe) -> list[list[Step]]:
+    """The roots of the simplest equation that can be solved so, for one unknown."""
     for most_roots in (1, 2):
         for equation, names in choices:
             for name in names:
                 roots = _isolate(equation.left, const(equation.right), name, probe)
                 if roots and len(roots) <= most_roots:
-                    return [Step(name, root, equation, True) for root in dict.fromkeys(roots)]
-    equation, names = choices[0]
-    if len(names) > 1 or len(ordered([equation.left])) > _LARGEST_IMPLICIT:
+                    return [[Step(name, root, equation, True)] for root in dict.fromkeys(roots)]
+    return []
+
+
+def _numerically(choices: Choices, point: Mapping[str, float]) -> list[list[Step]]:
+    """The roots of an equation in one unknown, or else of all the equations together."""
+    block = choices[:1] if len(choices[0][1]) == 1 else choices
+    names = list(dict.fromkeys(name for _, unknowns in block for name in unknowns))
+    gaps = [equation.left - equation.right for equation, _ in block]
+    if len(names) != len(block) or len(names) * len(ordered(gaps)) > _LARGEST_IMPLICIT:
         raise Unsolvable
-    gap = equation.left - equation.right
-    return [Step(names[0], root, equation, False) for root in _numerical(gap, names[0], point)]
+    return [
+        [Step(name, x, e, False) for name, x, (e, _) in zip(names, root, block, strict=True)]
+        for root in implicit_roots(gaps, names, point)
+    ]
 
 
 def _matters(node: Node, name: str, point: Mapping[str, float]) -> bool:
@@ -181,32 +189,3 @@ def _polynomial_product(a: list[Node], b: list[Node]) -> list[Node]:
         for j, y in enumerate(b):
             product[i + j] += x * y
     return product
-
-
-def _numerical(gap: Node, name: str, point: Mapping[str, float]) -> list[Node]:
-    """For each root at `point`, Newton's iteration from it, which follows the other variables."""
-    side = np.geomspace(1e-12, 1e12, 4801)
-    grid = np.concatenate([-side[::-1], side])
-    values = evaluate(gap, {**point, name: grid})
-
-    def at(x: float) -> float:
-        return Probe({**point, name: x})(gap)
-
-    crossings = np.flatnonzero(np.sign(values[:-1]) * np.sign(values[1:]) < 0)
-    brackets = [(grid[i], grid[i + 1]) for i in crossings[: 4 * _MOST_SOLUTIONS]]
-    roots = list(grid[values == 0][:_MOST_SOLUTIONS])
-    for low, high in brackets:
-        try:
-            roots.append(brentq(at, low, high, xtol=1e-300, disp=False))
-        except ValueError:  # undefined inside the bracket, so the sign changes without a root
-            continue
-    return [_newton(gap, name, float(root)) for root in roots if abs(at(root)) < 1e-9]
-
-
-def _newton(gap: Node, name: str, start: float) -> Node:
-    improved = var(name) - gap / derivative(gap, name)
-    x = const(start)
-    for _ in range(_NEWTON_STEPS):
-        x = substitute(improved, {name: x})
-    converged = apply("<", apply("abs", substitute(gap, {name: x})), 1e-10)
-    return apply("if", converged, x, math.nan)

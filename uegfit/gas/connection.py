@@ -34,7 +34,8 @@ class State:
 
 def at_coupling(component: Component, state: State, coupling: Array) -> Array:
     """Eq. 15: A^lambda(rs, theta) = lambda^2 A(lambda rs, theta), and U and K alike."""
-    return coupling**2 * component(coupling * state.rs, np.full_like(coupling, state.theta))
+    theta = np.full_like(coupling, state.theta)
+    return np.asarray(coupling**2 * component(coupling * state.rs, theta))
 
 
 def from_potential(u: Component, state: State, coupling: float = 1.0) -> float:
@@ -49,7 +50,7 @@ def from_kentropy(k: Component, state: State, coupling: float = 1.0) -> float:
 
 def thermal_integrand(u: Component, state: State, tau: Array) -> Array:
     """Eq. 31: W = tau U(rs', tau') / (2 tau'^2)."""
-    return state.tau * _hotter(u, state, tau) / (2 * tau**2)
+    return np.asarray(state.tau * _hotter(u, state, tau) / (2 * tau**2))
 
 
 def thermal_from_potential(u: Component, state: State, coupling: float = 1.0) -> float:

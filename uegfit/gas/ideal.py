@@ -12,7 +12,7 @@ from uegfit.formula.graph import Node, apply, at_least, var
 
 RS, ZETA, THETA = var("rs"), var("zeta"), var("theta")
 
-KF_RS = (9 * math.pi / 4) ** (1 / 3)
+KF_RS: float = (9 * math.pi / 4) ** (1 / 3)
 """The Fermi wave number of the unpolarized gas, times rs."""
 
 

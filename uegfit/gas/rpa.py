@@ -45,7 +45,7 @@ def response(rs: float, zeta: float) -> Response:
     q, dq = _wave_numbers(rs, [2 * k for _, k in spins])
     # The integrand reaches to the edge of the particle-hole pairs or the plasmon, if higher.
     edge = q + q * q / 2 + math.sqrt(4 / (3 * math.pi * k_fermi)) / 2
-    ratio, d_ratio = _panels(np.array([-17.0, -12, -8, -6, -4.5, -3, -2, -1, 0, 1, 2, 4, 7]))
+    ratio, d_ratio = _panels(np.array([-22.0, -16, -12, -9, -7, -5, -3.5, -2, -1, 0, 1, 2, 4, 8]))
     q, w = q[:, None], edge[:, None] * ratio
     x, dx = np.zeros_like(w), np.zeros_like(w)
     for sign, k in spins:

@@ -14,6 +14,7 @@ from scipy.special import ndtri
 from uegfit.arrays import Array
 
 LARGEST_R_HAT = 1.01
+_GAUSSIAN_TAIL_ERROR = 2.7
 LEAST_TIMES = 50
 """emcee trusts an autocorrelation time only in a chain this many times as long."""
 
@@ -24,6 +25,7 @@ class Diagnosis:
 
     ess: float
     r_hat: float
+    tail_error: float
     frozen: int
     walkers: int
     draws: int
@@ -40,13 +42,17 @@ class Diagnosis:
         needed = max(wanted * time / self.walkers, LEAST_TIMES * max(time, 1), mixing)
         return max(needed, 2.0 * self.draws * bool(self.frozen))
 
+    def draws_for_tails(self, wanted: float) -> float:
+        """The length that places the outer quantiles as well as `wanted` Gaussian draws would."""
+        return self.draws * wanted * (self.tail_error / _GAUSSIAN_TAIL_ERROR) ** 2
+
 
 def diagnose(chains: Array) -> Diagnosis:
     """From chains of shape (parameter, walker, draw)."""
     _, walkers, draws = chains.shape
     frozen = int(np.any(np.ptp(chains, axis=2) == 0, axis=0).sum())
     if draws < 8:
-        return Diagnosis(math.nan, math.nan, frozen, walkers, draws)
+        return Diagnosis(math.nan, math.nan, 0.0, frozen, walkers, draws)
     scores = ndtri((np.arange(walkers * draws) + 0.625) / (walkers * draws + 0.25))
     sizes, r_hats = [], []
     with np.errstate(all="ignore"):
@@ -55,7 +61,10 @@ def diagnose(chains: Array) -> Diagnosis:
             tails = _rank_normalised(np.abs(chain - np.median(chain)), scores)
             r_hats += [split_r_hat(bulk), split_r_hat(tails)]
             sizes += [chain.size / emcee_time(chain), chain.size / _pooled_time(bulk)]
-    return Diagnosis(float(np.min(sizes)), float(np.max(r_hats)), frozen, walkers, draws)
+        tail_error = float(np.nan_to_num([*map(_tail_error, chains)], posinf=0).max())
+    return Diagnosis(
+        float(np.min(sizes)), float(np.max(r_hats)), tail_error, frozen, walkers, draws
+    )
 
 
 def split_r_hat(chain: Array) -> float:
@@ -63,6 +72,14 @@ def split_r_hat(chain: Array) -> float:
     halves = chain[:, -2 * half :].reshape(-1, half)
     within = halves.var(axis=1, ddof=1).mean()
     return float(np.sqrt((half - 1) / half + halves.mean(axis=1).var(ddof=1) / within))
+
+
+def _tail_error(chain: Array) -> float:
+    """The Monte Carlo error of the 2.5% and 97.5% points, in sd, from how the walkers differ."""
+    q = np.percentile(chain, [1.5, 2.5, 3.5, 96.5, 97.5, 98.5]).reshape(2, 3)
+    shares = (chain[None] < q[:, 1, None, None]).mean(axis=2)
+    errors = shares.std(axis=1, ddof=1) / math.sqrt(len(chain)) * (q[:, 2] - q[:, 0]) / 0.02
+    return float(errors.max() / chain.std())
 
 
 def emcee_time(chain: Array) -> float:

@@ -24,7 +24,7 @@ def shores(target: Target, rng: np.random.Generator) -> Array:
         level = fit.costs[0] * np.exp(2 * drop / len(fit.predicted)) + target.least_ssr
     else:
         level = fit.costs[0] + 2 * drop
-    starts = scattered_points(fit.objective, _DESCENTS, rng)
+    starts = scattered_points(target.problem, _DESCENTS, rng)
     descent = descend(fit.objective, starts, steps=40, good_enough=level)
     points = target.coordinates(_with_scatter(target, descent.points[descent.costs <= level]))
     inset = 1e-3 * np.minimum(target.high - target.low, np.abs(points) + 1e-12)

@@ -11,7 +11,7 @@ from uegfit.arrays import Array
 from uegfit.errors import FitError
 from uegfit.inference.descent import Objective, descend, squares
 from uegfit.inference.linear import DEGENERATE, Linear, linearise
-from uegfit.inference.minima import distinct, starting_points
+from uegfit.inference.minima import distinct, starting_points, with_best
 from uegfit.inference.problem import Problem
 
 _TIE = 1e-7
@@ -94,25 +94,28 @@ def _fit(
             "Give starts at which it is defined, or bounds around such values."
         )
     minima, costs = distinct(objective, descent)
-    rivals = [*minima[costs <= costs[0] * 1.001 + 1e4 * objective.rounding][:4]]
-    if np.isfinite(descent.costs[0]):
-        rivals.insert(0, descent.points[0])
-    best = _preferred(objective, np.array([_polished(objective, x) for x in rivals]))
-    everything = np.concatenate([[best], minima])
-    ranked = replace(
-        descend(objective, everything, steps=0), settled=np.ones(len(everything), bool)
+    rivals = _nearest_first(problem, minima[costs <= costs[0] * 1.001 + 1e4 * objective.rounding])
+    own = points[:1][np.isfinite(descent.costs[:1])]
+    polished = np.array(
+        [_polished(objective, x) for x in (*own, minima[0], *rivals[: 2 * (len(rivals) > 1)])]
     )
-    ranked.costs[0] = 0.0
-    return _described(objective, distinct(objective, ranked)[0], n_free)
+    return _described(
+        objective, with_best(objective, _preferred(objective, polished), minima), n_free
+    )
 
 
 def _preferred(objective: Objective, points: Array) -> Array:
     """The lowest point. Of equals, such as b and -b, the one nearest to the user's start."""
     costs = objective.costs(points)
-    start = objective.problem.start
-    distance = np.sum(np.abs(points - start) / (np.abs(points) + np.abs(start) + 1e-300), axis=1)
     tied = costs <= costs.min() * (1 + _TIE) + 1e3 * objective.rounding
-    return np.asarray(points[np.argmin(np.where(tied, distance.round(6), np.inf))])
+    return np.asarray(_nearest_first(objective.problem, points[tied])[0])
+
+
+def _nearest_first(problem: Problem, points: Array) -> Array:
+    """By squared logarithms of ratios, which keeps interchangeable terms in the start's order."""
+    gaps = np.abs(points - problem.start) / (np.abs(points) + np.abs(problem.start) + 1e-300)
+    distances = np.sum(np.arctanh(np.minimum(gaps, 0.9999)) ** 2, axis=1)
+    return np.asarray(points[np.argsort(distances.round(5), kind="stable")])
 
 
 def _stiffened(objective: Objective, point: Array) -> Objective:
@@ -148,7 +151,7 @@ def _by_lmfit(objective: Objective, point: Array) -> Array:
             method="least_squares",
             jac=lambda given: objective(at(given))[1][0].T,
             nan_policy="propagate",
-            max_nfev=1000,
+            max_nfev=2000,
             **{"x_scale": "jac", "ftol": 1e-15, "xtol": 1e-15, "gtol": None},
         )
     except (ValueError, ArithmeticError):  # SciPy moves a start off its bound, maybe off the domain

@@ -4,6 +4,7 @@ import numpy as np
 
 from uegfit.arrays import Array
 from uegfit.inference.descent import Descent, Objective
+from uegfit.inference.problem import Problem
 
 _TRIALS_PER_START = 8
 _MOST_MINIMA = 32
@@ -17,7 +18,7 @@ def starting_points(objective: Objective, count: int, rng: np.random.Generator) 
     start = objective.problem.start[None]
     if count == 1:
         return start
-    trials = scattered_points(objective, _TRIALS_PER_START * count, rng)
+    trials = scattered_points(objective.problem, _TRIALS_PER_START * count, rng)
     costs = objective.costs(trials)
     defined = np.flatnonzero(np.isfinite(costs))
     as_they_come, rest = defined[: count // 2], defined[count // 2 :]
@@ -25,10 +26,9 @@ def starting_points(objective: Objective, count: int, rng: np.random.Generator) 
     return np.concatenate([start, trials[as_they_come], trials[promising]])
 
 
-def scattered_points(objective: Objective, count: int, rng: np.random.Generator) -> Array:
+def scattered_points(problem: Problem, count: int, rng: np.random.Generator) -> Array:
     """Uniform between finite bounds, or else the start times factors of either sign."""
-    problem, shape = objective.problem, (count, len(objective.problem.free))
-    start = problem.start
+    start, shape = problem.start, (count, len(problem.free))
     low, high = problem.low, problem.high
     reach = rng.choice([0.3, 1.0, 2.5], (count, 1))
     sign = np.where(rng.random(shape) < 0.12 * reach, -1.0, 1.0)
@@ -52,6 +52,14 @@ def distinct(objective: Objective, descent: Descent) -> tuple[Array, Array]:
         if len(kept) < _MOST_MINIMA and _walled_off(objective, point, cost, descent.points[kept]):
             kept.append(index)
     return descent.points[kept], descent.costs[kept]
+
+
+def with_best(objective: Objective, best: Array, minima: Array) -> Array:
+    """The best point, then those of the minima that lie in other basins."""
+    pairs = zip(minima, objective.costs(minima), strict=True)
+    return np.array(
+        [best, *(x for x, cost in pairs if _walled_off(objective, x, cost, best[None]))]
+    )
 
 
 def _walled_off(objective: Objective, point: Array, cost: float, better: Array) -> bool:

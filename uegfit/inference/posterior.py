@@ -8,7 +8,6 @@ from itertools import islice
 
 import emcee
 import numpy as np
-from scipy.special import ndtri
 
 from uegfit import caps
 from uegfit.arrays import Array
@@ -27,8 +26,8 @@ _POOR_MIXTURE = 0.01
 _LOCAL_SHARE = 0.08
 _MOST_REPEATS = 40
 _ATTEMPTS = 3
-_HOPELESS_STEPS = 200
-_MOST_FOR_TAILS = 5
+_HOPELESS_STEPS = 400
+_MOST_FOR_TAILS = 10
 _LEAST_EVIDENCE_DRAWS = 200
 
 
@@ -52,7 +51,7 @@ class Posterior:
     def thinned(self, count: int) -> Array:
         """About `count` draws, evenly spaced, as (draw, parameter)."""
         points = self.chains.reshape(len(self.chains), -1).T
-        return points[np.unique(np.linspace(0, len(points) - 1, count).astype(int))]
+        return np.take(points, np.unique(np.linspace(0, len(points) - 1, count).astype(int)), 0)
 
 
 def sample_posterior(
@@ -93,9 +92,10 @@ class _Run:
         self.local = self.promised < _POOR_MIXTURE
         self.walkers = max(min(ess // _DRAWS_PER_TIME, 1000), 4 * dimensions, 32)
         self.most_draws = min(max_steps, caps.STORED_NUMBERS // (self.walkers * (dimensions + 1)))
-        repeats = 4 if self.local else min(math.ceil(1.5 / self.promised), _MOST_REPEATS)
+        repeats = 4 if self.local else _repeats(proposal, self.promised)
         self.move = IndependenceMove(proposal, repeats, rng)
-        self.expected = max(1.4 * ess * _tail_factor(trial) / self.walkers, 80)
+        self.expected = max(1.4 * ess / self.walkers, 80)
+        self.overdue = False
         self.points: list[Array] = []
         self.densities: list[Array] = []
         self._states = self._start(trial, rng)
@@ -124,19 +124,23 @@ class _Run:
         return islice(states, burn_in, None)
 
     def until_converged(self, give_up_early: bool) -> Diagnosis:
+        """Once converged, heavy tails earn more draws, up to _MOST_FOR_TAILS times the plan."""
         planned = self.expected
         while True:
             self._extend(min(math.ceil(planned), self.most_draws))
             parameters = self.target.parameters(np.array(self.points))
             diagnosis = diagnose(np.ascontiguousarray(parameters.transpose(2, 1, 0)))
-            done = diagnosis.converged(self.ess) or len(self.points) >= self.most_draws
-            if done or (give_up_early and self.warm_up_missed_something()):
+            draws, needed = diagnosis.draws, diagnosis.draws_needed(self.ess)
+            for_tails = min(diagnosis.draws_for_tails(self.ess), _MOST_FOR_TAILS * self.expected)
+            self.overdue = needed > draws > 4 * self.expected
+            hopeless = draws >= _HOPELESS_STEPS and needed > 4 * self.most_draws
+            retry = give_up_early and self.warm_up_missed_something()
+            if draws >= min(max(needed, 0.8 * for_tails), self.most_draws) or hopeless or retry:
                 return diagnosis
-            planned = min(1.15 * diagnosis.draws_needed(self.ess), 3 * len(self.points))
+            planned = max(min(1.15 * needed, 3 * draws), for_tails)
 
     def warm_up_missed_something(self) -> bool:
-        overdue = len(self.points) > 4 * self.expected
-        return not self.local and (overdue or self.move.efficiency < self.promised / 2)
+        return not self.local and (self.overdue or self.move.efficiency < self.promised / 2)
 
     def _extend(self, length: int) -> None:
         with np.errstate(all="ignore"):
@@ -146,17 +150,10 @@ class _Run:
                 self.report(len(self.points), length)
 
 
-def _tail_factor(sample: Sample) -> float:
-    """How many more draws than a Gaussian's it takes to place the 2.5% and 97.5% points as well."""
-    if not sample.efficiency:
-        return 1.0
-    shares = [0.015, 0.035, 0.965, 0.985]
-    weights = clipped(sample, 8)
-    q = np.quantile(sample.points, shares, axis=0, weights=weights, method="inverted_cdf")
-    with np.errstate(all="ignore"):
-        sd = np.sqrt(weights @ (sample.points - weights @ sample.points) ** 2)
-        ratios = np.maximum(q[1] - q[0], q[3] - q[2]) / sd / (ndtri(shares[1]) - ndtri(shares[0]))
-    return float(np.clip(np.nan_to_num(ratios).max() ** 2 / 1.5, 1, _MOST_FOR_TAILS))
+def _repeats(proposal: Proposal, efficiency: float) -> int:
+    """Proposals for each stored draw. A mixture that had to grow has tails where walkers stick."""
+    caution = 4.0 if len(proposal.mixture) > 8 else 1.5
+    return min(math.ceil(caution / efficiency), _MOST_REPEATS)
 
 
 def _log_evidence(move: IndependenceMove, rng: np.random.Generator) -> tuple[float, float]:

@@ -33,7 +33,7 @@ class Target:
         self.normal = np.array([parameter.normal is not None for parameter in self.free])
         self.mean, self.sd = np.array([p.normal or (0.0, math.inf) for p in self.free]).T
         self.proper = np.array([parameter.proper for parameter in self.free])
-        self.log_prior_norm = -sum(map(self._log_prior_width, np.flatnonzero(self.proper)))
+        self.log_prior_norm = -sum(map(self._log_prior_width, np.flatnonzero(self.proper).tolist()))
         # Data that a form meets exactly would make the posterior narrower than rounding.
         self.least_ssr = 1e4 * fit.objective.rounding
 
@@ -91,7 +91,7 @@ class Target:
         shares = rng.random((count, self.dimensions))
         with np.errstate(invalid="ignore"):
             points = self.low + shares * (self.high - self.low)
-        for index in np.flatnonzero(self.normal):
+        for index in np.flatnonzero(self.normal).tolist():
             side, log_low, log_high = self._normal_tail(index)
             share = shares[:, index]
             quantile = ndtri_exp(

@@ -27,6 +27,7 @@ _WORDS: dict[str, object] = {
     for word, value in {"null": None, "true": True, "false": False}.items()
     for spelling in (word, word.title(), word.upper())
 } | {"": None, "~": None}
+_HARD_SPACE = re.compile("[\u00a0\u202f]")  # as pasted from a web page; YAML takes it for a letter
 _TEXT_KEYS = ("name", "file", "sheet", "citation", "description")
 _PLAIN, _YAML_TAG = "plain", "tag:yaml.org,2002:"
 
@@ -45,7 +46,7 @@ class Document:
         known = (location[:n] for n in range(len(location), 0, -1))
         line = next((self.lines[prefix] for prefix in known if prefix in self.lines), None)
         keys = "".join(f"[{k + 1}]" if isinstance(k, int) else f".{k[:60]}" for k in location)
-        return ", ".join(filter(None, (self.label, line and f"line {line}", keys[1:])))
+        return ", ".join(filter(None, (self.label, f"line {line}" if line else "", keys[1:])))
 
     def as_given(self) -> bytes:
         return self.original or dump(_printable(self.data)).encode(errors="replace")
@@ -67,7 +68,8 @@ def read_document(source: ConfigLike) -> Document:
 
 def dump(data: Mapping[str, Any]) -> str:
     """YAML that `read_document` reads back as the same data."""
-    return yaml.dump(dict(data), Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=100)
+    text = yaml.dump(dict(data), Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=100)
+    return _HARD_SPACE.sub(lambda space: f"\\u{ord(space[0]):04x}", text)
 
 
 class _Dumper(yaml.SafeDumper):
@@ -108,7 +110,7 @@ def _too_deep() -> InputError:
 def _parse(text: str, label: str) -> tuple[dict[str, Any], dict[Location, int]]:
     builder = _Builder(label)
     try:
-        root = yaml.compose(re.sub("[\u00a0\u202f]", " ", text), _Composer)
+        root = yaml.compose(_HARD_SPACE.sub(" ", text), _Composer)
         data = builder.build(root, ()) if root else None
     except yaml.MarkedYAMLError as error:
         raise InputError(_syntax_message(error, label)) from None

@@ -16,7 +16,7 @@ from uegfit.gas.limits import TERMS, Convention, End, exact, reach, term_name
 Range = tuple[float, float]
 Point = Mapping[str, float]
 
-_ATTEMPTS = 16
+_ATTEMPTS, _NUMERICAL_ATTEMPTS = 16, 4
 
 
 @dataclass(frozen=True)
@@ -64,9 +64,11 @@ def solve_pins(
 ) -> Solved:
     """Which terms a series has can depend on signs, so several points are tried, `guess` first."""
     reason = ""
-    for point in generic_points(guess, bounds, _ATTEMPTS):
+    for attempt, point in enumerate(generic_points(guess, bounds, _ATTEMPTS)):
         try:
-            found = solve_at(energies, pins, point, bounds)
+            found = solve_at(
+                energies, pins, point, bounds, numerically=attempt < _NUMERICAL_ATTEMPTS
+            )
         except InputError as error:
             reason = reason or str(error)
             continue
@@ -82,7 +84,11 @@ def solve_pins(
 
 
 def solve_at(
-    energies: Mapping[float, Node], pins: Sequence[Pin], point: Point, bounds: Mapping[str, Range]
+    energies: Mapping[float, Node],
+    pins: Sequence[Pin],
+    point: Point,
+    bounds: Mapping[str, Range],
+    numerically: bool,
 ) -> list[Solved]:
     """The distinct solutions that start from the series at one point, and hold when expanded."""
     series = _series(energies, pins, point)
@@ -91,11 +97,10 @@ def solve_at(
         for n, pin in enumerate(pins)
     ]
     try:
-        chains = solutions(equations, point)
+        chains = solutions(equations, point, numerically)
     except Unsolvable:
         raise InputError(
-            "they are coupled, and none can be solved for a single parameter. Pin fewer, or write "
-            "a relation as {fixed: FORMULA}."
+            "they are too entangled to solve. Pin fewer, or write a relation as {fixed: FORMULA}."
         ) from None
     found: list[Solved] = []
     for steps in chains:

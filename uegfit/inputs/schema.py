@@ -71,9 +71,11 @@ class Section(BaseModel):
 
 
 class ConstraintSpec(Section):
-    check: str | None = Field(None, description="An inequality to check and report.")
-    enforce: str | None = Field(None, description="An inequality that also confines the fit.")
-    meaning: str | None = Field(None, description="What a violation means, for the report.")
+    check: str | None = Field(default=None, description="An inequality to check and report.")
+    enforce: str | None = Field(
+        default=None, description="An inequality that also confines the fit."
+    )
+    meaning: str | None = Field(default=None, description="What a violation means, for the report.")
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -92,19 +94,23 @@ class JoinSpec(Section):
     pm: str = Field(description="The model at zeta = 0.")
     fm: str = Field(description="The model at zeta = 1.")
     spin: Literal["exchange", "chachiyo", "stiffness"] = "exchange"
-    stiffness: Text | None = Field(None, description="The spin stiffness in Ha, a formula in rs.")
+    stiffness: Text | None = Field(
+        default=None, description="The spin stiffness in Ha, a formula in rs."
+    )
 
 
 class FormSpec(Section):
-    like: str | None = Field(None, description="A catalogue entry to start from.")
+    like: str | None = Field(default=None, description="A catalogue entry to start from.")
     join: JoinSpec | None = None
     expression: Text | None = None
-    where: dict[str, Text] = Field({}, description="Named sub-expressions and functions.")
+    where: dict[str, Text] = Field(default={}, description="Named sub-expressions and functions.")
     unit: Unit | None = None
     quantity: Literal["correlation", "xc", "total"] = "correlation"
-    exchange: Text | None = Field(None, description="The exchange part of an xc form.")
-    zeta: Polarization | None = Field(None, description="The one polarization it describes.")
-    parameters: dict[str, float | str] = Field({}, description="The published values.")
+    exchange: Text | None = Field(default=None, description="The exchange part of an xc form.")
+    zeta: Polarization | None = Field(
+        default=None, description="The one polarization it describes."
+    )
+    parameters: dict[str, float | str] = Field(default={}, description="The published values.")
     constraints: Constraints = []
     name: Text | None = None
     description: str | None = None
@@ -139,10 +145,14 @@ def _prior(value: object) -> object:
 
 
 class ParameterSpec(Section):
-    fixed: Text | None = Field(None, description="A number, or a formula of other parameters.")
-    limit: End | None = Field(None, description="Pin to the high- or low-density series.")
-    term: Text | None = Field(None, description="The pinned term, such as log(rs) or 1/rs.")
-    zeta: Polarization | None = Field(None, description="The polarization of the pinned limit.")
+    fixed: Text | None = Field(
+        default=None, description="A number, or a formula of other parameters."
+    )
+    limit: End | None = Field(default=None, description="Pin to the high- or low-density series.")
+    term: Text | None = Field(default=None, description="The pinned term, such as log(rs) or 1/rs.")
+    zeta: Polarization | None = Field(
+        default=None, description="The polarization of the pinned limit."
+    )
     start: Real | None = None
     min: Bound = -math.inf
     max: Bound = math.inf
@@ -193,16 +203,22 @@ _COMMON_KEYS = {"name", "select", "citations", "notes"}
 
 
 class DatasetSpec(Section):
-    name: Text | None = Field(None, description="A catalogue data set, or a label for your own.")
+    name: Text | None = Field(
+        default=None, description="A catalogue data set, or a label for your own."
+    )
     file: Text | None = None
-    data: Any = Field(None, description="Columns as lists, or from Python a DataFrame.")
-    model: str | None = Field(None, description="A model to evaluate at rs, zeta and theta.")
-    select: str | None = Field(None, description="Keeps the rows for which this holds.")
+    data: Any = Field(default=None, description="Columns as lists, or from Python a DataFrame.")
+    model: str | None = Field(
+        default=None, description="A model to evaluate at rs, zeta and theta."
+    )
+    select: str | None = Field(default=None, description="Keeps the rows for which this holds.")
     unit: Unit | None = None
     quantity: QuantityName | None = None
-    value: Text | None = Field(None, description="The column to fit, or a formula of columns.")
-    error: Text | None = Field(None, description="The column of standard errors.")
-    columns: list[str] | None = Field(None, description="Names for the columns, in order.")
+    value: Text | None = Field(
+        default=None, description="The column to fit, or a formula of columns."
+    )
+    error: Text | None = Field(default=None, description="The column of standard errors.")
+    columns: list[str] | None = Field(default=None, description="Names for the columns, in order.")
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
     sheet: Text | None = None
@@ -251,8 +267,10 @@ Datasets = Annotated[
 
 class FitSpec(Section):
     starts: Annotated[Count, Field(ge=1, le=caps.STARTS)] = 64
-    seed: Seed | None = Field(None, description="Of the starts. Default: the posterior's.")
-    n_free: Annotated[Count, Field(ge=0)] | None = Field(None, description="M in sigma and AIC.")
+    seed: Seed | None = Field(default=None, description="Of the starts. Default: the posterior's.")
+    n_free: Annotated[Count, Field(ge=0)] | None = Field(
+        default=None, description="M in sigma and AIC."
+    )
 
 
 class PosteriorSpec(Section):
@@ -286,30 +304,36 @@ class SearchSpec(Section):
 class Config(Section):
     """A uegfit config."""
 
-    name: Text | None = Field(None, description="Default: the file's stem.")
+    name: Text | None = Field(default=None, description="Default: the file's stem.")
     form: Annotated[
         FormSpec | None, _short(lambda v: {"like": v} if isinstance(v, str) else v, str | FormSpec)
     ] = None
     dataset: Datasets | None = None
-    holdout: Datasets | None = Field(None, description="Rows or data sets scored but not fitted.")
+    holdout: Datasets | None = Field(
+        default=None, description="Rows or data sets scored but not fitted."
+    )
     parameters: dict[str, Parameter] = {}
     constraints: Constraints = []
     limits: Convention = "modern"
-    unit: Unit | None = Field(None, description="Of the report. Default: the data's.")
+    unit: Unit | None = Field(default=None, description="Of the report. Default: the data's.")
     errors: Literal["known", "ignore", "scatter"] | None = None
     fit: FitSpec = Field(default_factory=FitSpec)
     posterior: Annotated[PosteriorSpec | None, _short(_posterior, bool | PosteriorSpec)] = Field(
         default_factory=PosteriorSpec
     )
-    variants: dict[str, dict[str, Any] | None] = Field({}, description="For sweep.")
-    datasets: list[Datasets] = Field([], description="For sweep: each variant runs on each.")
+    variants: dict[str, dict[str, Any] | None] = Field(default={}, description="For sweep.")
+    datasets: list[Datasets] = Field(
+        default=[], description="For sweep: each variant runs on each."
+    )
     free_subsets: Annotated[
         dict[str, Parameter],
         _short(
             lambda v: dict.fromkeys(map(str, v), "free") if isinstance(v, list) else v,
             list[str] | dict[str, Parameter],
         ),
-    ] = Field({}, description="For sweep: every subset of these parameters is free in turn.")
+    ] = Field(
+        default={}, description="For sweep: every subset of these parameters is free in turn."
+    )
     search: SearchSpec | None = None
 
 

@@ -8,6 +8,7 @@ from uegfit import catalog
 from uegfit.discovery.grammar import Grammar
 from uegfit.discovery.screen import Goal
 from uegfit.errors import Faults, InputError
+from uegfit.gas.limits import ENDS
 from uegfit.inputs.config import Overrides, read_experiment
 from uegfit.inputs.document import Document, read_document
 from uegfit.inputs.experiment import Experiment
@@ -56,8 +57,8 @@ def read_search(document: Document, overrides: Overrides) -> Search:
 
 def _goal(spec: SearchSpec, base: Experiment, document: Document, faults: Faults) -> Goal:
     data, zeta, pins = base.data, base.form.zeta or 0.0, []
-    for end, terms in spec.exact:
-        for index, term in enumerate(terms):
+    for end in ENDS:
+        for index, term in enumerate(getattr(spec.exact, end)):
             with faults.at(document.place("search", "exact", end, index)):
                 pins.append(read_pin(end, term, zeta, base.convention))
     if np.any(data.quantity != "correlation"):

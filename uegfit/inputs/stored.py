@@ -17,7 +17,7 @@ def load(folder: str | os.PathLike[str]) -> RunResult:
     path = Path(folder) / "results.json"
     if not path.exists():
         raise InputError(
-            f"{folder} is not a run folder: it has no results.json. Give one such as runs/tcup_pm-001."
+            f"{folder} is not a run folder: no results.json. Give one like runs/tcup_pm-001."
         )
     content = read_bytes(path, caps.DATA_BYTES)
     try:

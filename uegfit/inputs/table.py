@@ -1,6 +1,5 @@
 """Find the header and the data in a grid, and read its columns as numbers."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -9,11 +8,11 @@ import numpy as np
 from uegfit import caps
 from uegfit.arrays import Array
 from uegfit.errors import InputError, listed, quoted
-from uegfit.inputs.cells import could_be_thousands, is_numeric, read_number
-from uegfit.inputs.grid import SEPARATORS, Grid, Row, split, too_many_rows
-from uegfit.inputs.headers import Heading, is_energy_unit, matches, read_heading
+from uegfit.inputs.cells import could_be_thousands, read_number
+from uegfit.inputs.grid import Grid, Row, too_many_rows
+from uegfit.inputs.headers import Heading, is_energy_unit, read_heading
+from uegfit.inputs.layout import FACT, locate_header
 
-_FACT = re.compile(r"(units?|quantity|citation|note|read in)\s*[:=]\s*(.*)", re.IGNORECASE)
 _PLAIN_UNITS = ("", "-", "bohr", "a.u.", "au", "a0")
 _FAULTS_SHOWN = 10
 
@@ -70,16 +69,15 @@ class Table:
             hint = 'may be a decimal or thousands. Say `decimal: ","`, or remove the commas.'
             self.refuse(["," in t for t in self.texts(index)], index, lambda t: f"{t} {hint}")
         other = "." if mark == "," else ","
+        hint = f"has '{other}' where the decimal mark is '{mark}'. Use one mark throughout."
         for index in columns if self.grid.separator or declared else ():
-            hint = f"has '{other}' where the decimal mark is '{mark}'. Use one mark throughout."
-            mixed = [other in text for text in self.texts(index)]
-            self.refuse(mixed, index, lambda t, hint=hint: f"{t} {hint}")  # type: ignore[misc]
+            self.refuse([other in t for t in self.texts(index)], index, lambda t: f"{t} {hint}")
         return mark
 
 
 def read_table(grid: Grid, variables: Sequence[str], names: Sequence[str] | None) -> Table:
     """`variables` are the columns that the form needs; `names` replaces the file's header."""
-    header, first = _locate(grid, variables)
+    header, first = locate_header(grid, variables)
     rows = [row for row in grid.rows[first:] if row.cells]
     if not rows:
         raise InputError(f"{grid.label} has no rows of numbers. Check that it is the right file.")
@@ -98,63 +96,10 @@ def read_table(grid: Grid, variables: Sequence[str], names: Sequence[str] | None
             f"{c} ({units[i]})" if units.get(i, "-") not in "-" else c for i, c in enumerate(cells)
         ]
     _check_widths(grid, rows, len(cells))
-    found = (_FACT.fullmatch(row.comment) for row in grid.rows if row.comment)
+    found = (FACT.fullmatch(row.comment) for row in grid.rows if row.comment)
     facts = [(m[1].lower().removesuffix("s"), m[2].strip()) for m in found if m]
     line = header.line if header else rows[0].line
     return Table(grid, [read_heading(cell) for cell in cells], line, rows, facts, remarks)
-
-
-def _locate(grid: Grid, variables: Sequence[str]) -> tuple[Row | None, int]:
-    """The header, and the index of the first row below it. No row of numbers is passed over."""
-    wanted = [*variables, *["n"] * ("rs" in variables)] or ["value"]
-
-    def names_a_variable(cells: Sequence[str]) -> bool:
-        headings = [read_heading(cell) for cell in cells[: caps.COLUMNS]]
-        return any(matches(headings, name) for name in wanted)
-
-    named: int | None = None
-    start = len(grid.rows)
-    for index, row in enumerate(grid.rows):
-        filled = [cell for cell in row.cells if cell]
-        numbers = sum(map(is_numeric, filled))
-        if not numbers and names_a_variable(filled):
-            named = index
-        elif numbers and (named is not None or numbers > 1 or is_numeric(filled[0])):
-            if numbers == len(filled) or not _header_follows(grid, index, names_a_variable):
-                start = index
-                break
-    if (named is not None and len(grid.rows[named].cells) > 1) or (not variables and named is not None):
-        return grid.rows[named], named + 1
-    width = len(grid.rows[start].cells) if start < len(grid.rows) else 0
-    for row in reversed(grid.rows[:start]):
-        for cells in _readings(row):
-            if len(cells) == width and names_a_variable(cells):
-                return Row(row.line, cells), grid.rows.index(row) + 1
-    above = [i for i, row in enumerate(grid.rows[:start]) if row.cells]
-    if above and len(grid.rows[above[-1]].cells) == width:
-        is_header = not any(map(is_numeric, grid.rows[above[-1]].cells))
-        if is_header or grid.separator != " ":
-            return grid.rows[above[-1]] if is_header else None, above[-1] + is_header
-    return None, start
-
-
-def _header_follows(grid: Grid, index: int, is_header: Callable[[Sequence[str]], bool]) -> bool:
-    """Whether a line of words and numbers is a title, because a header comes before any data."""
-    for row in grid.rows[index + 1 : index + 20]:
-        numeric = [is_numeric(cell) for cell in row.cells if cell]
-        if numeric and not any(numeric) and is_header(row.cells):
-            return True
-        if sum(numeric) > 1:
-            break
-    return False
-
-
-def _readings(row: Row) -> list[tuple[str, ...]]:
-    """The ways in which a comment, or a line with other separators, might be a header."""
-    text = row.comment or (row.cells[0] if len(row.cells) == 1 else "")
-    if not text or _FACT.fullmatch(text):
-        return []
-    return [split(re.sub(r"^columns?\s*:\s*", "", text, flags=re.I), s) for s in SEPARATORS]
 
 
 def _implied(grid: Grid, row: Row, variables: Sequence[str]) -> list[str]:

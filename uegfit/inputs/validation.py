@@ -45,11 +45,10 @@ def _as_written(location: Location, data: Any) -> Location:
     """The part of a location that is in the document, without what short spellings add to it."""
     written: list[str | int] = []
     for key in location:
-        if (isinstance(data, dict) and key in data) or (
-            isinstance(data, list) and isinstance(key, int) and key < len(data)
-        ):
+        children = dict(enumerate(data)) if isinstance(data, list) else data
+        if isinstance(children, dict) and key in children:
             written.append(key)
-            data = data[key]
+            data = children[key]
     return tuple(written)
 
 

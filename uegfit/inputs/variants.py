@@ -176,7 +176,8 @@ def _subsets(document: Document, subsets: Any) -> Iterator[tuple[str, Document]]
     known = _form_names(document.data.get("form"))
     for name in (name for name in loose if known is not None and name not in {*known, *given}):
         raise InputError(
-            f"{document.place('free_subsets')}: {quoted(name)} is not a parameter. {suggest(name, known or ())}"
+            f"{document.place('free_subsets')}: {quoted(name)} is not a parameter. "
+            + suggest(name, known or ())
         )
     for size in range(len(loose) + 1):
         for names in itertools.combinations(loose, size):

@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from uegfit.gas.connection import State, at_coupling, thermal_integrand
 from uegfit.gas.ideal import fermi_temperature
@@ -29,7 +28,7 @@ def component_table(result: ComponentsResult) -> Table:
     rows = [[plain(value, 9) for value in row.model_dump().values()][:8] for row in result.rows]
     note = (
         "The last two columns are A_c by quadrature: over temperature where theta > 0, else over "
-        f"the coupling constant. Largest deviation of any integral: {plain(result.largest_deviation, 2)}."
+        f"the coupling constant. Largest deviation: {plain(result.largest_deviation, 2)}."
     )
     headings = ["rs", "zeta", "theta", "A_c", "U_c", "K_c", "from U", "from K"]
     return Table(f"{result.name}: correlation components, in {result.unit}", headings, rows, note)
@@ -76,28 +75,26 @@ def _figures(model: Model, result: ComponentsResult) -> dict[str, Callable[[], F
     return {name: figure(name) for name in draws}
 
 
-def _against_theta(ax: Axes, model: Model, gases: Sequence[State], unit: str) -> None:
+def _against_theta(ax: Axes, model: Model, states: Sequence[State], unit: str) -> None:
     theta, dashes = np.geomspace(0.01, 100, 200), {"$A_c$": "-", "$U_c$": "--", "$K_c$": ":"}
-    for index, gas in enumerate(gases):
+    for index, gas in enumerate(states):
         for part, dash in zip(model.components(gas.zeta), dashes.values(), strict=True):
             values = factor("Ha", unit) * part(np.array(gas.rs), theta)
             ax.plot(
                 theta, values, dash, color=colour(index), label=_label(gas) if dash == "-" else None
             )
-    keys = [
-        Line2D([], [], color="0.3", linestyle=dash, label=name) for name, dash in dashes.items()
-    ]
+    for name, dash in dashes.items():
+        ax.plot([], [], dash, color="0.3", label=name)
     ax.legend(
-        handles=[*ax.get_legend_handles_labels()[0], *keys],
         loc="center left",
         bbox_to_anchor=(1, 0.5),
     )
     ax.set(xscale="log", xlabel=r"$\theta = T/T_F$", ylabel=f"energy per electron ({unit})")
 
 
-def _thermal(ax: Axes, model: Model, gases: Sequence[State], unit: str) -> None:
+def _thermal(ax: Axes, model: Model, states: Sequence[State], unit: str) -> None:
     tau = np.geomspace(1, 100, 200)
-    for index, gas in enumerate(gases):
+    for index, gas in enumerate(states):
         state = State(gas.rs, gas.zeta, float(1 / fermi_temperature(gas.rs, gas.zeta)))
         integrand = thermal_integrand(model.components(gas.zeta)[1], state, tau)
         ax.plot(tau, integrand, color=colour(index), label=_label(gas))

@@ -32,6 +32,7 @@ def fit_figure(
     grid = figure.subplots(3, len(panels), sharex=True, height_ratios=[3, 1.2, 1.2], squeeze=False)
     for axes, panel in zip(grid.T, panels, strict=True):
         _draw_panel(axes, experiment, panel, predicted, held_out)
+    figure.align_ylabels()
     figure.suptitle(title, fontsize=10)
     return figure
 
@@ -80,8 +81,12 @@ def _draw_panel(
     if traces and traces[0].band is not None:
         shade = "0.3" if varying else colour(0)
         handles.append(Patch(color=shade, alpha=0.3, linewidth=0, label="68% and 95% credible"))
-    axes[0].legend(handles=handles, ncols=1 + (len(handles) > 7))
-    _label(axes, experiment, traces, varying)
+    fixed = [
+        n for t in traces[:1] for n, v in t.held.items() if n not in varying and (v or n == "zeta")
+    ]
+    state = _state(traces[0], fixed) if fixed else None
+    axes[0].legend(handles=handles, ncols=1 + (len(handles) > 7), title=state)
+    _label(axes, experiment, traces)
 
 
 def _x(data: Dataset, along: str | None) -> Array:
@@ -140,9 +145,7 @@ def _draw_trace(axes: Sequence[Axes], trace: Trace, shade: str) -> None:
                 )
 
 
-def _label(
-    axes: Sequence[Axes], experiment: Experiment, traces: Sequence[Trace], varying: Sequence[str]
-) -> None:
+def _label(axes: Sequence[Axes], experiment: Experiment, traces: Sequence[Trace]) -> None:
     along, unit = abscissa(experiment), experiment.data.unit
     quantity = traces[0].quantity if traces else None
     symbol = SYMBOLS.get(quantity or "")
@@ -155,9 +158,6 @@ def _label(
         axes[2].set(xscale="log", xlabel=RS_LABEL)
     else:
         axes[2].set_xlabel(f"${latex_name(along)}$" if along else "row")
-    if traces:
-        fixed = [n for n, v in traces[0].held.items() if n not in varying and (v or n == "zeta")]
-        axes[0].set_title(_state(traces[0], fixed))
 
 
 def _state(trace: Trace, names: Sequence[str]) -> str:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from uegfit.formula.typeset import latex_name
 from uegfit.outputs.digits import MISSING, plain
-from uegfit.outputs.tables import Cell, Table, to_csv, to_latex, to_markdown
+from uegfit.outputs.tables import Cell, Rows, Table, to_csv, to_latex, to_markdown
 from uegfit.results import Notice, RunResult, SweepResult, SweepRow
 
 if TYPE_CHECKING:
@@ -93,9 +93,9 @@ def board_table(name: str, rows: Sequence[SweepRow]) -> Table:
     shown = {
         title: cell for title, cell in columns.items() if any(cell(r) != MISSING for r in rows)
     }
-    body: list[list[Cell | str]] = [
+    body: Rows = [
         [
-            Cell(r.name, link=r.folder and f"{r.folder.name}/report.html"),
+            Cell(r.name, link=f"{r.folder.name}/report.html" if r.folder else None),
             *(cell(r) for cell in shown.values()),
         ]
         for r in rows
@@ -159,7 +159,7 @@ def _plots(
 
 def _parameter_table(board: str, entries: Sequence[Entry]) -> Table:
     names = dict.fromkeys(name for e in entries for name in e.parameters)
-    body: list[list[Cell | str]] = [
+    body: Rows = [
         [
             Cell(name, latex_name(name)),
             *(_value(*e.parameters[name]) if name in e.parameters else "" for e in entries),

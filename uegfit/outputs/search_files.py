@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from uegfit.formula.typeset import latex
 from uegfit.outputs.digits import plain
-from uegfit.outputs.tables import Cell, Table, to_csv, to_latex, to_markdown
+from uegfit.outputs.tables import Cell, Rows, Table, to_csv, to_latex, to_markdown
 from uegfit.results import SearchResult, Winner
 
 Published = Sequence[tuple[str, int, float]]
@@ -17,7 +17,7 @@ CAVEAT = (
 
 def front_table(result: SearchResult) -> Table:
     held_out = any(winner.holdout_rms is not None for winner in result.front)
-    body: list[list[Cell | str]] = [
+    body: Rows = [
         [
             Cell(w.name, link=f"{w.folder.name}/report.html"),
             *(

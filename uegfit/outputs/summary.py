@@ -6,7 +6,7 @@ from uegfit.checks.physics import describe
 from uegfit.formula.typeset import latex, latex_name
 from uegfit.gas.limits import ENDS
 from uegfit.outputs.digits import MISSING, interval, plain, to_error, with_error
-from uegfit.outputs.tables import Cell, Table
+from uegfit.outputs.tables import Cell, Rows, Table
 from uegfit.results import Coefficient, Parameter, RunResult, Shape, Summary
 
 _NO_SERIES = {
@@ -18,7 +18,7 @@ _NO_SERIES = {
 
 def parameter_table(result: RunResult, with_fixed: bool = True) -> Table:
     shown = {n: p for n, p in result.parameters.items() if with_fixed or p.kind != "fixed"}
-    rows = [[Cell(name, latex_name(name)), *_parameter_cells(p)] for name, p in shown.items()]
+    rows: Rows = [[Cell(name, latex_name(name)), *_parameter_cells(p)] for name, p in shown.items()]
     headings = ["parameter", "kind", "best fit", "95% profile", "median", "95% posterior"]
     width = 6 if result.posterior else 4 if any(p.free for p in shown.values()) else 3
     unconverged = result.posterior and not result.posterior.converged
@@ -79,7 +79,7 @@ def limit_tables(shapes: Sequence[Shape], unit: str, convention: str) -> list[Ta
     """A table for each polarization at which there is something exact to compare with."""
     tables = []
     for shape in (s for s in shapes if s.zeta in (0, 1) or s is shapes[0]):
-        rows: list[list[Cell | str]] = []
+        rows: Rows = []
         for end in ENDS:
             terms = getattr(shape.limits, end).items()
             rows += [[end, Cell(name, latex(name)), *_coefficient_cells(c)] for name, c in terms]
@@ -148,7 +148,7 @@ def _parameter_cells(p: Parameter) -> list[str]:
     value = "undefined" if p.value is None else with_error(p.value, p.stderr)
     if p.posterior is None and p.kind != "free":
         return [p.kind, value, "", "", ""]
-    spread = p.posterior and ((p.posterior.q84 or 0) - (p.posterior.q16 or 0)) / 2
+    spread = ((p.posterior.q84 or 0) - (p.posterior.q16 or 0)) / 2 if p.posterior else None
     median = to_error(p.posterior.q50, spread) if p.posterior else MISSING
     return [p.kind, value, interval(p.profile95), median, _interval95(p.posterior)]
 

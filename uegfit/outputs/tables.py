@@ -31,6 +31,9 @@ class Cell:
     link: str | None = None
 
 
+Rows = list[list[Cell | str]]
+
+
 @dataclass(frozen=True)
 class Table:
     title: str

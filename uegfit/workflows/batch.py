@@ -1,4 +1,4 @@
-"""Run experiments on an executor, each into an ordinary run folder. Sweeps and searches share it."""
+"""Run experiments on an executor, each into an ordinary run folder."""
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path

@@ -15,7 +15,7 @@ from uegfit.gas.quantities import potential_at_fixed_zeta, potentials
 from uegfit.model import Model
 from uegfit.outputs.code.statements import Spelling, statements
 from uegfit.outputs.equations import equations
-from uegfit.outputs.tables import Cell, Table, latex_text, to_latex
+from uegfit.outputs.tables import Cell, Rows, Table, latex_text, to_latex
 from uegfit.results import Form
 
 DENSITY_THRESHOLD = 1e-20
@@ -132,7 +132,7 @@ def _continued(line: str) -> str:
 
 def _latex_parts(request: Request) -> dict[str, object]:
     form = request.form
-    values = [
+    values: Rows = [
         [Cell(name, latex_name(name)), repr(value)] for name, value in form.parameters.items()
     ]
     tables = [

@@ -40,7 +40,7 @@ def statements(outputs: Mapping[str, Node], spelling: Spelling) -> Statements:
     texts: dict[Node, tuple[str, int]] = {}
     temporaries: list[tuple[str, str]] = []
     for node in nodes:
-        text, binding = texts[node] = _spelled(node, [texts[arg] for arg in node.args], spelling)
+        text, _ = texts[node] = _spelled(node, [texts[arg] for arg in node.args], spelling)
         if node.args and node.op not in _TESTS and (uses[node] > 1 or len(text) > _LONGEST_INLINE):
             temporaries.append((f"t{len(temporaries) + 1}", text))
             texts[node] = temporaries[-1][0], _TIGHT

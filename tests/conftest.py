@@ -1,0 +1,37 @@
+import os
+
+# The tests run in parallel, so BLAS and PySCF get one thread each.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import uegfit
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[*HealthCheck]
+)
+settings.register_profile("fuzz", max_examples=40_000, deadline=None, database=None)
+settings.load_profile(os.environ.get("UEGFIT_HYPOTHESIS", "seeded"))
+
+
+@pytest.fixture
+def fit(tmp_path):
+    """Run a config without plots, and without a posterior unless that is asked for."""
+
+    def run(config, posterior=False, **options):
+        return uegfit.run(
+            config, out=tmp_path / "runs", plots=False, posterior=posterior, **options
+        )
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write_file(name, content):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write_file

@@ -1,0 +1,109 @@
+"""Paths, small configs and reference values that several tests and benchmarks share."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import uegfit
+
+ROOT = Path(__file__).parents[1]
+CONFIGS = ROOT / "configs"
+UEGFIT = [sys.executable, "-m", "uegfit"]
+
+X = [1, 2, 3, 4, 5]
+Y = [3.1, 4.9, 7.0, 8.9, 11.1]
+QUANTILES = [2.5, 16, 50, 84, 97.5]
+
+# The posterior sd, then the QUANTILES: by quadrature for TCUP, and for five free parameters by
+# importance sampling and by sequential Monte Carlo, which agree to 0.05 sd.
+TCUP_POSTERIOR = {
+    "B2": (2.160, -22.982, -21.128, -19.264, -17.151, -14.411),
+    "C2": (0.02839, -0.3964, -0.3682, -0.3418, -0.3145, -0.2835),
+}
+FIVE_POSTERIOR = {
+    "B1": (2.52, 16.88, 20.38, 23.63, 25.23, 26.41),
+    "B2": (12.74, -26.11, -20.45, -9.97, 7.02, 20.31),
+    "C1": (0.342, 21.201, 21.601, 21.900, 22.188, 22.560),
+    "C2": (0.199, -0.471, -0.329, -0.116, 0.065, 0.175),
+    "C3": (0.0675, -0.129, -0.053, -0.011, 0.041, 0.073),
+}
+
+LIBXC = {
+    "chachiyo": "LDA_C_CHACHIYO",
+    "chachiyo_2020": "LDA_C_CHACHIYO_MOD",
+    "karasiev": "LDA_C_KARASIEV",
+    "pz81": "LDA_C_PZ",
+    "vwn5": "LDA_C_VWN",
+    "vwn_rpa": "LDA_C_VWN_RPA",
+    "pw92": "LDA_C_PW",
+    "pw92_mod": "LDA_C_PW_MOD",
+    "pw92_rpa": "LDA_C_PW_RPA",
+    "rpw92": "LDA_C_RPW92",
+    "wigner": "LDA_C_WIGNER",
+    "hedin_lundqvist": "LDA_C_HL",
+    "gunnarsson_lundqvist": "LDA_C_GL",
+    "von_barth_hedin": "LDA_C_VBH",
+    "w20": "LDA_C_W20",
+}
+
+
+def line(expression="a + b*x", error=0.1, value=Y, **parameters):
+    """Five points near a line: a = 1 +- 0.104881, b = 2 +- 0.0316228, chi2 = 4."""
+    data = {"x": X, "value": value} | ({"error": [error] * 5} if error else {})
+    return {
+        "form": {"expression": expression},
+        "dataset": {"data": data},
+        "parameters": {"a": "free", "b": "free"} | parameters,
+    }
+
+
+def model(expression, unit="Ha", **parameters):
+    return {"form": {"expression": expression, "unit": unit}, "parameters": parameters}
+
+
+def codes(result):
+    return {warning.code for warning in result.warnings}
+
+
+def warning(result, code):
+    return next(w.message for w in result.warnings if w.code == code)
+
+
+def refusal(function, *args, **options):
+    with pytest.raises(uegfit.InputError) as caught:
+        function(*args, **options)
+    return str(caught.value)
+
+
+def cli(*args, cwd=None, **options):
+    command = [*UEGFIT, *map(str, args)]
+    return subprocess.run(command, cwd=cwd, capture_output=True, text=True, timeout=280, **options)
+
+
+def quantile_errors(draws, reference):
+    """The worst error over the parameters at each of the QUANTILES, in posterior sd."""
+    errors = [(np.percentile(draws[n], QUANTILES) - q) / sd for n, (sd, *q) in reference.items()]
+    return np.abs(errors).max(axis=0)
+
+
+def outside_data(folder):
+    """Other people's data files, which are not part of this repository."""
+    path = Path(os.environ.get("UEGFIT_TEST_DATA", ROOT.parent / "shared")) / folder
+    if not path.is_dir():
+        pytest.skip(f"no {folder} data: see docs/development.md")
+    return path
+
+
+def densities(rs, zeta):
+    n = 3 / (4 * np.pi * rs**3)
+    return n * (1 + zeta) / 2, n * (1 - zeta) / 2
+
+
+def libxc(name, up, down):
+    """eps, v_up and v_down."""
+    eps, (v, *_), *_ = pytest.importorskip("pyscf.dft.libxc").eval_xc(name, (up, down), spin=1)
+    return eps, v[:, 0], v[:, 1]
