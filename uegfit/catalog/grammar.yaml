@@ -1,14 +1,11 @@
 # The default grammar of `uegfit search`. A candidate is FORM with each capital name replaced by one
 # of its choices. SUM(X) adds up different choices of X, and every `c` is a new coefficient.
-FORM:
+FORM: [MAIN, MAIN + PADE, MAIN + DECAY, MAIN + c*LOG, PADE]
+MAIN:
   - c*LOG
   - c*(1 + SUM(POWER))*LOG
   - c*LOG/(1 + SUM(POWER))
   - c*(1 + SUM(POWER))*LOG/(1 + SUM(POWER))
-  - c*LOG + PADE
-  - c*LOG + c*LOG
-  - c*LOG + DECAY
-  - PADE
 LOG:
   - log(1 + SUM(INVERSE))
   - log(1 + 1/(SUM(POWER)))

@@ -22,14 +22,11 @@ def pareto(candidates: Iterable[Screened], floor: float) -> list[Screened]:
 
 
 def promising(candidates: Iterable[Screened], count: int) -> list[str]:
-    """The best few for each number of free parameters; more of them the more parameters."""
+    """The best few with the most free parameters, and with one fewer, which have room to grow."""
     by_count: dict[int, dict[str, str]] = {}
     for c in sorted(candidates, key=lambda c: (c.sigma, c.size, c.expression)):
         by_count.setdefault(c.n_free, {}).setdefault(f"{c.sigma:.3e}", c.expression)
-    most = max(by_count, default=0)
-    return [
-        e for n, best in sorted(by_count.items()) for e in [*best.values()][: count >> (most - n)]
-    ]
+    return [e for n in sorted(by_count)[-2:] for e in [*by_count[n].values()][:count]]
 
 
 def as_config(winner: Screened, name: str, shared: Mapping[str, Any]) -> dict[str, Any]:

@@ -57,12 +57,12 @@ class Grammar:
         return " + ".join(_filled(choices[i], map(self.text, parts)) for i, parts in tree.picks)
 
     def draw(self, rng: random.Random, like: Tree | None = None) -> Tree | None:
-        """A new tree, or `like` with one or two slots changed; None if it grew too large."""
+        """A new tree, or `like` with a few slots changed; None if it grew too large."""
         self._budget = _MOST_SLOTS
         try:
             if like is None:
                 return self._fill(START, False, rng)
-            for _ in range(rng.choice((1, 1, 2))):
+            for _ in range(rng.choice((1, 2, 2, 3))):
                 like = self._changed(like, rng.randrange(_count(like)), rng)
             return like
         except _TooLarge:

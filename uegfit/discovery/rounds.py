@@ -7,25 +7,21 @@ from itertools import islice
 from pathlib import Path
 
 from uegfit.discovery.front import promising
-from uegfit.discovery.grammar import Candidates
 from uegfit.discovery.screen import Screened, screen_all
 from uegfit.execution.executor import Executor
 from uegfit.inputs.search_config import Search
 from uegfit.outputs.folders import write_file
 
 _BATCH = 50
-_SHARES = (0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
-_PARENTS = 24
-_SPARE_PINS = 2
+_SHARES = [0.25 + 0.075 * later for later in range(11)]
+_PARENTS = 10
 
 
 def explore(
     search: Search, executor: Executor, store: Path, report: Callable[[float, float], None]
 ) -> list[Screened | str]:
     """Every candidate's outcome. Batches are saved in `store`, and those found there are kept."""
-    spec, pinned = search.spec, len(search.goal.pins)
-    most = pinned + spec.max_free + _SPARE_PINS * (not spec.allow_forbidden_terms)
-    candidates = Candidates(search.grammar, range(max(pinned, 1), most + 1), spec.seed)
+    spec, candidates = search.spec, search.candidates()
     outcomes: list[Screened | str] = []
     for share in _SHARES:
         parents = promising((o for o in outcomes if isinstance(o, Screened)), _PARENTS)

@@ -11,6 +11,7 @@ from uegfit.errors import InputError
 from uegfit.formula.expansion import Expansion
 from uegfit.formula.graph import Node, Probe, ordered, substitute
 from uegfit.formula.lower import formula
+from uegfit.formula.tape import evaluate
 from uegfit.gas.limits import ENDS, TERMS, End, term_name
 from uegfit.gas.units import factor
 from uegfit.inference.descent import Objective, descend
@@ -20,6 +21,8 @@ from uegfit.inputs.pins import Pin, Solved, generic_points, solve_at
 
 _TRIALS, _STARTS, _STEPS, _MORE_STEPS = 300, 10, 20, 80
 _GRID = np.geomspace(1e-6, 1e6, 145)
+_FAR_OUT = np.array([1e-60, 1e-30, 1e30, 1e40])
+_NO_SOLUTION = "cannot be pinned"
 _LARGEST_COEFFICIENT = 1e8
 _BARELY_DETERMINED = 1e5
 
@@ -68,7 +71,7 @@ def screen_all(task: tuple[Goal, Sequence[str]]) -> list[Screened | str]:
         except Dropped as reason:
             outcomes.append(str(reason))
         except (InputError, np.linalg.LinAlgError):
-            outcomes.append("cannot be pinned or fitted")
+            outcomes.append(_NO_SOLUTION)
     return outcomes
 
 
@@ -111,26 +114,33 @@ def _pinned(energy: Node, names: Sequence[str], goal: Goal) -> tuple[list[Pin], 
     """The exact terms, and a forbidden one that can vanish, each use up one coefficient."""
     (point,) = generic_points(dict.fromkeys(names, 1.0), {}, 1)
     pins = [replace(pin, unknowns=tuple(names)) for pin in goal.pins]
+    if not _could_be_pinned(energy, point, goal):
+        raise Dropped(_NO_SOLUTION)
+    known = {}
     for end in _strict_ends(goal):
-        series = _series(energy, end, point)
+        series = known[end, goal.zeta] = _series(energy, end, point)
         stray = _stray_terms(series, end)
         if any(power * (1 if end == "high" else -1) <= 0 for power, _ in stray):
             raise Dropped("forbidden term")
-        if any(
-            pin.end == end and pin.term not in series.terms
-            for pin in goal.pins
-            if abs(pin.term[0]) <= 1
-        ):
-            raise Dropped("cannot be pinned or fitted")
         pins += [Pin(end, term, goal.zeta, 0.0, tuple(names)) for term in stray]
     if not 0 <= len(names) - len(pins) <= goal.max_free:
-        raise Dropped(
-            "too many free parameters" if len(names) > len(pins) else "cannot be pinned or fitted"
-        )
-    found = solve_at({goal.zeta: energy}, pins, point, {}, numerically=False)
+        raise Dropped("too many free parameters" if len(names) > len(pins) else _NO_SOLUTION)
+    enough = all((pin.end, pin.zeta) in known and abs(pin.term[0]) <= 1 for pin in pins)
+    found = solve_at({goal.zeta: energy}, pins, point, {}, False, known if enough else None)
     if len(found) != 1:
-        raise Dropped("cannot be pinned or fitted")
+        raise Dropped(_NO_SOLUTION)
     return pins, found[0]
+
+
+def _could_be_pinned(energy: Node, point: Mapping[str, float], goal: Goal) -> bool:
+    """Far out the leading term shows in the values, unless a subtraction cancels it."""
+    if any(part.op == "-" for part in ordered([energy])):
+        return True
+    densest, dense, dilute, most_dilute = np.abs(evaluate(energy, {**point, "rs": _FAR_OUT}))
+    terms = {pin.term for pin in goal.pins}
+    lacks_logarithm = (0, 1) in terms and densest < 1.5 * dense
+    too_fast = (-1, 0) in terms and most_dilute <= 1e-11 * dilute
+    return not (lacks_logarithm or too_fast)
 
 
 def _strict_ends(goal: Goal) -> list[End]:

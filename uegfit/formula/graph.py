@@ -226,7 +226,8 @@ class Probe:
     def __call__(self, root: Node) -> float:
         known = self._known
         if root not in known:
-            for node in ordered([root], skip=known.__contains__):
+            ready = all(map(known.__contains__, root.args))
+            for node in [root] if ready else ordered([root], skip=known.__contains__):
                 values = [known[arg] for arg in node.args]
                 known[node] = compute(node.op, values) if values else node.value
         return known[root]

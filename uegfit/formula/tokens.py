@@ -10,6 +10,7 @@ from uegfit.errors import InputError, quoted
 
 KEYWORDS = frozenset({"if", "else", "and", "or", "not"})
 
+_OPENING = {"", *KEYWORDS, *"+-*/(,<>", "**", "<=", ">=", "==", "!="}
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 _PASTED = str.maketrans(
     dict.fromkeys("−–‐‑‒", "-")
@@ -57,8 +58,10 @@ def to_source(text: str) -> Source:
         if match.lastgroup == "other":
             hint = _HINTS.get(token, "Use numbers, names, + - * / ** and functions")
             raise InputError(f"{quoted(token)} cannot stand in a formula. {hint}.")
-        _refuse_juxtaposition(previous, token)
-        if _is_word(token):
+        is_word = match.lastgroup != "sign" and token not in KEYWORDS
+        if previous not in _OPENING and (is_word or token == "("):
+            _refuse_juxtaposition(previous, token)
+        if is_word:
             code.append(f"_{len(words)}")
             words.append(token)
         else:
@@ -91,13 +94,9 @@ def _plain(text: str) -> str:
     return re.sub(r"(?<![^\W\d])π(?!\w)", "pi", text)
 
 
-def _is_word(token: str) -> bool:
-    return is_number(token) or (bool(re.fullmatch(_NAME, token)) and token not in KEYWORDS)
-
-
 def _refuse_juxtaposition(left: str, right: str) -> None:
-    ends_value = left == ")" or is_number(left)
-    if (ends_value and right == "(") or (_is_word(right) and (ends_value or _is_word(left))):
+    """A value follows a value, unless it is a function's bracket."""
+    if right != "(" or left == ")" or is_number(left):
         raise InputError(
             f"an operator is missing between {quoted(left)} and {quoted(right)}. Write a product "
             f"as {left[:30]}*{right[:30]}, and a function's argument in brackets."

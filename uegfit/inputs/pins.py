@@ -89,9 +89,10 @@ def solve_at(
     point: Point,
     bounds: Mapping[str, Range],
     numerically: bool,
+    known: Mapping[tuple[End, float], Expansion] | None = None,
 ) -> list[Solved]:
     """The distinct solutions that start from the series at one point, and hold when expanded."""
-    series = _series(energies, pins, point)
+    series = known or _series(energies, pins, point)
     equations = [
         Equation(_coefficient(series, pin), pin.exact, pin.unknowns, n)
         for n, pin in enumerate(pins)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from uegfit import catalog
-from uegfit.discovery.grammar import Grammar
+from uegfit.discovery.grammar import Candidates, Grammar
 from uegfit.discovery.screen import Goal
 from uegfit.errors import Faults, InputError
 from uegfit.gas.limits import ENDS
@@ -27,6 +27,13 @@ class Search:
     grammar: Grammar
     goal: Goal
     base: Experiment
+
+    def candidates(self) -> Candidates:
+        """Beyond the pinned and the free coefficients, one at each end may pin a stray term."""
+        pinned = len(self.goal.pins)
+        spare = (not self.spec.allow_forbidden_terms) + bool(self.spec.exact.low)
+        sizes = range(max(pinned, 1), pinned + self.spec.max_free + spare + 1)
+        return Candidates(self.grammar, sizes, self.spec.seed)
 
 
 def read_search(document: Document, overrides: Overrides) -> Search:
