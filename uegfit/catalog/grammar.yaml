@@ -16,6 +16,7 @@ PADE:
   - c/(1 + SUM(POWER))
   - (c + SUM(POWER))/(1 + SUM(POWER))
   - (SUM(POWER))/(1 + SUM(POWER))
+  - POWER/(1 + POWER)**ORDER
 DECAY:
   - POWER*exp(-(SUM(POWER)))
   - c*exp(-(SUM(POWER)))
@@ -24,3 +25,4 @@ DAMPED:
   - INVERSE/(1 + SUM(POWER))
 POWER: [c*sqrt(rs), c*rs, c*rs**1.5, c*rs**2]
 INVERSE: [c/sqrt(rs), c/rs, c/rs**1.5, c/rs**2]
+ORDER: ["2", "3", "4"]

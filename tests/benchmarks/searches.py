@@ -1,0 +1,35 @@
+"""The shipped searches on two cores, and the rate at which one core screens candidates."""
+
+import common  # isort: skip
+import itertools
+import tempfile
+
+from support import CONFIGS
+
+import uegfit
+from uegfit.discovery.screen import screen_all
+from uegfit.inputs.config import Overrides
+from uegfit.inputs.document import read_document
+from uegfit.inputs.search_config import read_search
+
+timings, winners = [], []
+for name in ("search_tcup_terms", "search_log_term", "search_qmc"):
+    config = CONFIGS / f"{name}.yaml"
+    task = read_search(read_document(config), Overrides())
+    fresh = task.candidates().fresh()
+    screening, _ = common.timed(
+        lambda t=task, f=fresh: screen_all((t.goal, [*itertools.islice(f, 500)]))
+    )
+    with tempfile.TemporaryDirectory() as out:
+        seconds, result = common.timed(uegfit.search, config, out=out, jobs=2)
+    timings.append([name, str(result.tried), f"{seconds:.0f}", f"{500 / screening:.0f}"])
+    for w in result.front:
+        scores = [f"{x:.3g}" if x else "" for x in (w.sigma, w.loo_rms, w.holdout_rms)]
+        values = ", ".join(f"{value:.6g}" for value in w.parameters.values())
+        winners.append(
+            [name, str(w.n_free), *scores, str(w.converged), f"`{w.expression}`", values]
+        )
+common.table(["config", "candidates", "seconds in all", "screened a second on one core"], timings)
+common.table(
+    ["config", "free", "sigma", "LOO", "held out", "converged", "form", "c1, c2, ..."], winners
+)
