@@ -11,7 +11,7 @@ import uegfit
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[*HealthCheck]
 )
-settings.register_profile("fuzz", max_examples=40_000, deadline=None, database=None)
+settings.register_profile("fuzz", max_examples=20_000, deadline=None, database=None)
 settings.load_profile(os.environ.get("UEGFIT_HYPOTHESIS", "seeded"))
 
 

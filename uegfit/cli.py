@@ -50,6 +50,12 @@ Json = Annotated[bool, _option("--json", "Print the result as JSON, and nothing 
 Jobs = Annotated[int | None, _option("--jobs", "Worker processes. Default: one a core.", "N")]
 Scheduler = Annotated[str | None, _option("--scheduler", "Run on a Dask cluster.", "ADDRESS")]
 Timeout = Annotated[float, _option("--timeout", "After which a task counts as hung.", "SECONDS")]
+# Commands on a model take all the common options, so that a script can pass the same to each.
+IdleOut = Annotated[Path | None, typer.Option("--out", hidden=True)]
+IdleSeed = Annotated[int | None, typer.Option("--seed", hidden=True)]
+IdleNoPosterior = Annotated[bool, typer.Option("--no-posterior", hidden=True)]
+IdleNoPlots = Annotated[bool, typer.Option("--no-plots", hidden=True)]
+IdleStrict = Annotated[bool, typer.Option("--strict", hidden=True)]
 Unit = Annotated[str, _option("--unit", "Ha, mHa, Ry, mRy, eV or meV.", "UNIT")]
 Rs = Annotated[str, _option("--rs", "Wigner-Seitz radii in bohr, such as 1,2,5.", "LIST")]
 Zeta = Annotated[str, _option("--zeta", "Spin polarizations.", "LIST")]
@@ -166,6 +172,8 @@ def check(
     pdf: Pdf = False,
     strict: Strict = False,
     as_json: Json = False,
+    _seed: IdleSeed = None,
+    _no_posterior: IdleNoPosterior = False,
 ) -> None:
     """Compare a model with the exact limits, and find its flaws."""
     from uegfit.workflows.check import check, overview
@@ -188,6 +196,11 @@ def evaluate(
     coupling: Annotated[float, _option("--coupling", "The coupling constant lambda.")] = 1.0,
     unit: Unit = "Ha",
     as_json: Json = False,
+    _seed: IdleSeed = None,
+    _no_posterior: IdleNoPosterior = False,
+    _out: IdleOut = None,
+    _no_plots: IdleNoPlots = False,
+    strict: Strict = False,
 ) -> None:
     """Print a model's values on a grid."""
     from uegfit.outputs.terminal import complain, show
@@ -199,6 +212,7 @@ def evaluate(
         complain(
             "warning", ["the model is undefined at some points. See `uegfit check`."], "yellow"
         )
+        raise typer.Exit(NOT_STRICTLY_OK * strict)
 
 
 @app.command()
@@ -213,6 +227,8 @@ def components(
     pdf: Pdf = False,
     strict: Strict = False,
     as_json: Json = False,
+    _seed: IdleSeed = None,
+    _no_posterior: IdleNoPosterior = False,
 ) -> None:
     """Correlation components and the connection formulas."""
     from uegfit.workflows.components import components, overview
@@ -234,6 +250,11 @@ def export(
     quantity: Annotated[str | None, _option("--quantity", "correlation or xc.", "NAME")] = None,
     force: Annotated[bool, _option("--force", "Even if it is undefined or diverges.")] = False,
     as_json: Json = False,
+    _seed: IdleSeed = None,
+    _no_posterior: IdleNoPosterior = False,
+    _out: IdleOut = None,
+    _no_plots: IdleNoPlots = False,
+    _strict: IdleStrict = False,
 ) -> None:
     """Write a model as stand-alone source code."""
     from uegfit.workflows.export import export

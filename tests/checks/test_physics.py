@@ -61,6 +61,7 @@ def test_known_gaps_and_jumps():
         ("-(rs - 3.3)/(rs**2 - 10.89)", []),
         ("-1/(1 + rs) if rs > 2 else -1/3 - sqrt(2 - rs)", []),
         ("-exp(rs)/(1 + exp(rs))/(1 + rs)", []),
+        ("-rs**rs/(1 + rs**rs)/(1 + rs)", []),
     ],
 )
 def test_where_a_formula_is_undefined(expression, undefined):

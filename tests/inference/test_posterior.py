@@ -13,6 +13,7 @@ from support import (
     Y,
     codes,
     line,
+    model,
     quantile_errors,
     warning,
 )
@@ -188,3 +189,17 @@ def test_intervals_cover_the_truth():
     assert (
         np.abs(coverage(count, 1000) - levels) < 2.6 * np.sqrt(levels * (1 - levels) / count)
     ).all()
+
+
+def test_a_single_parameter_is_plotted(tmp_path):
+    assert (uegfit.run(line(a=1), out=tmp_path).folder / "corner.png").exists()
+
+
+def test_walkers_that_run_off_along_a_ridge(fit):
+    config = model("a*rs**p/(1 + b*rs)", a="free", b="free", p="free") | {"dataset": "capz_pm"}
+    assert "a, b" in warning(fit(config, posterior=True), "unbounded_prior")
+
+
+def test_the_edge_of_the_domain_is_no_drift(fit):
+    result = fit(line("a + sqrt(b)*x", value=[1, 1.1, 0.9, 1, 0.95]), posterior=True)
+    assert result.posterior.converged

@@ -235,3 +235,10 @@ def test_held_out_rows_are_scored_and_not_fitted(fit):
 
 def test_a_config_with_free_parameters_is_no_model():
     assert "B2, C2 still free" in refusal(uegfit.eval, CONFIGS / "tcup_pm.yaml", 1)
+
+
+def test_a_plain_form_with_a_unit_needs_data_with_one(fit):
+    config = line() | {"form": {"expression": "a + b*x", "unit": "Ry"}}
+    assert "the data need one" in refusal(fit, config)
+    config["dataset"]["unit"] = "Ha"
+    assert fit(config).parameters["b"].value == pytest.approx(4)

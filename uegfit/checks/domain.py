@@ -28,6 +28,7 @@ _SATURATING = OPERATIONS | {
     name: lambda x, f=OPERATIONS[name]: f(np.clip(x, -150, 150))
     for name in ("exp", "expm1", "sinh", "cosh")
 }
+_SATURATING["**"] = lambda x, power: np.clip(np.power(x, power), -1e150, 1e150)
 
 
 @dataclass(frozen=True)

@@ -51,10 +51,17 @@ def drifting(posterior: Posterior, profiles: Array) -> list[str]:
         along_axis = ends.copy()
         along_axis[:, index] = best[index] + _FURTHER * (ends[:, index] - best[index])
         further = np.maximum(target(along_axis), target(best + _FURTHER * (ends - best)))
-        open_sides = np.isinf([target.low[index], target.high[index]])
+        reach = np.abs(ends[:, index] - best[index]) > np.median(
+            np.abs(points[:, index] - best[index])
+        )
+        open_sides = np.isinf([target.low[index], target.high[index]]) & reach
         flat = np.any(open_sides & (further > target(ends) - math.log(_FURTHER)))
         endless = np.isfinite(profiles).any() and np.isnan(profiles[index]).any()
-        if flat or (endless and not posterior.diagnosis.converged(posterior.wanted)):
+        if (
+            flat
+            or posterior.ran_away[index]
+            or (endless and not posterior.diagnosis.converged(posterior.wanted))
+        ):
             found.append(parameter.name)
     return list(dict.fromkeys([*found, *fit.unbounded_degeneracy]))
 

@@ -35,7 +35,6 @@ class Step:
     name: str
     value: Node
     equation: Equation
-    closed_form: bool
 
 
 Choices = list[tuple[Equation, list[str]]]
@@ -56,6 +55,14 @@ def solutions(
         if len(found) == _MOST_SOLUTIONS:
             break
     return found
+
+
+def isolated(equation: Equation, name: str, point: Mapping[str, float]) -> Node | None:
+    """The one closed form for `name` in terms of everything else, if there is just one."""
+    if name not in equation.left.names:
+        return None
+    roots = _isolate(equation.left, const(equation.right), name, Probe(point)) or []
+    return roots[0] if len(roots) == 1 else None
 
 
 def back_substitute(steps: Sequence[Step]) -> dict[str, Node]:
@@ -90,7 +97,7 @@ def _in_closed_form(choices: Choices, probe: Probe) -> list[list[Step]]:
             for name in names:
                 roots = _isolate(equation.left, const(equation.right), name, probe)
                 if roots and len(roots) <= most_roots:
-                    return [[Step(name, root, equation, True)] for root in dict.fromkeys(roots)]
+                    return [[Step(name, root, equation)] for root in dict.fromkeys(roots)]
     return []
 
 
@@ -102,7 +109,7 @@ def _numerically(choices: Choices, point: Mapping[str, float]) -> list[list[Step
     if len(names) != len(block) or len(names) * len(ordered(gaps)) > _LARGEST_IMPLICIT:
         raise Unsolvable
     return [
-        [Step(name, x, e, False) for name, x, (e, _) in zip(names, root, block, strict=True)]
+        [Step(name, x, e) for name, x, (e, _) in zip(names, root, block, strict=True)]
         for root in implicit_roots(gaps, names, point)
     ]
 

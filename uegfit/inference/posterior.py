@@ -40,6 +40,7 @@ class Posterior:
     log_density: Array
     diagnosis: Diagnosis
     wanted: int
+    ran_away: Array
     log_evidence: float
     log_evidence_error: float
     seconds: float
@@ -59,20 +60,20 @@ def sample_posterior(
 ) -> Posterior:
     """If the sampling shows that the warm-up missed something, both start again with that."""
     started, rng, target = time.perf_counter(), np.random.default_rng([seed, 1]), Target(fit)
-    proposal, missed, attempts = first_proposal(target), None, _ATTEMPTS
-    if fit.unbounded_degeneracy:
-        attempts, max_steps = 1, min(max_steps, _HOPELESS_STEPS)
-    for attempt in range(attempts):
+    proposal, missed = first_proposal(target), None
+    for attempt in range(1, _ATTEMPTS + 1):
         proposal, trial = adapt(proposal, rng, missed)
         run = _Run(proposal, trial, ess, max_steps, rng, report)
-        diagnosis = run.until_converged(give_up_early=attempt < attempts - 1)
+        diagnosis = run.until_converged(give_up_early=attempt < _ATTEMPTS)
         if not run.warm_up_missed_something():
             break
         missed = run.move.heaviest
     chains = np.moveaxis(target.parameters(np.array(run.points)), (0, 2), (2, 0)).copy()
     evidence = _log_evidence(run.move, rng)
     seconds = time.perf_counter() - started
-    return Posterior(target, chains, np.array(run.densities).T, diagnosis, ess, *evidence, seconds)
+    return Posterior(
+        target, chains, np.array(run.densities).T, diagnosis, ess, run.adrift, *evidence, seconds
+    )
 
 
 class _Run:
@@ -133,14 +134,23 @@ class _Run:
             draws, needed = diagnosis.draws, diagnosis.draws_needed(self.ess)
             for_tails = min(diagnosis.draws_for_tails(self.ess), _MOST_FOR_TAILS * self.expected)
             self.overdue = needed > draws > 4 * self.expected
-            hopeless = draws >= _HOPELESS_STEPS and needed > 4 * self.most_draws
+            hopeless = self.improper or (draws >= _HOPELESS_STEPS and needed > 4 * self.most_draws)
             retry = give_up_early and self.warm_up_missed_something()
             if draws >= min(max(needed, 0.8 * for_tails), self.most_draws) or hopeless or retry:
                 return diagnosis
             planned = max(min(1.15 * needed, 3 * draws), for_tails)
 
+    @property
+    def adrift(self) -> Array:
+        return self.move.proposal.ran_away(self.points[-1])
+
+    @property
+    def improper(self) -> bool:
+        return bool(self.adrift.any() or self.target.fit.unbounded_degeneracy)
+
     def warm_up_missed_something(self) -> bool:
-        return not self.local and (self.overdue or self.move.efficiency < self.promised / 2)
+        disappointed = self.overdue or self.move.efficiency < self.promised / 2
+        return disappointed and not (self.local or self.improper)
 
     def _extend(self, length: int) -> None:
         with np.errstate(all="ignore"):

@@ -10,6 +10,7 @@ from uegfit.inference.mixture import Mixture
 from uegfit.inference.target import Target
 
 _FITTED, _WIDENED, _PRIOR = 0.87, 0.10, 0.03
+_FAR = 1e3
 _STRETCH, _WIDE_DEGREES = 2.0, 2.0
 
 
@@ -65,6 +66,12 @@ class Proposal:
             prior = self.target.draw_prior(len(from_prior), rng)
         points[from_prior] = np.where(self.target.proper, prior, cauchy)
         return self.weighed(points, self.target(points))
+
+    def ran_away(self, points: Array) -> Array:
+        """For each coordinate, whether it has no prior and most points are far beyond the fit."""
+        distance = np.median(np.abs(points - self.centre), axis=0)
+        far = distance > _FAR * (np.abs(self.centre) + self.width + 1)
+        return np.asarray(far & ~self.target.proper)
 
     def weighed(self, points: Array, log_target: Array) -> Sample:
         log_weights = log_target.copy()

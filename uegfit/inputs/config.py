@@ -1,7 +1,7 @@
 """Read a config into an Experiment, or a MODEL argument into a Model, with all faults at once."""
 
 import os
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -71,7 +71,7 @@ def read_experiment(document: Document, overrides: Overrides) -> Experiment:
         constraints=tuple(parts.constraints),
         free=free,
         excesses=excesses,
-        data=data if data.unit or not form.unit else replace(data, unit=form.unit),
+        data=data,
         holdout=parts.data.holdout,
         declared=parts.data.declared,
         errors="none" if not weighted else "scatter" if config.errors == "scatter" else "known",
@@ -94,7 +94,11 @@ def read_model(source: ModelLike, folder: Path = Path(), depth: int = 0) -> Mode
     if isinstance(source, RunResult):
         if missing := [name for name, p in source.parameters.items() if p.value is None]:
             raise InputError(f"the run has no value for {listed(missing)}. Fit it again.")
-        return model_of(source.name, source.model, source.convention)
+        sigma = f", sigma = {source.fit.sigma:.5g} {source.unit}" if source.fit.sigma else ""
+        notes = [*source.model.notes, f"Values of a run on {source.dataset.name}{sigma}."]
+        return model_of(
+            source.name, source.model.model_copy(update={"notes": notes}), source.convention
+        )
     if source == catalog.RPA:
         return rpa_model(catalog.RPA)
     if isinstance(source, str) and source in catalog.forms():
@@ -167,7 +171,7 @@ def _read(document: Document, need_data: bool, depth: int) -> _Parts:
             message = f"the form holds at zeta = {zeta:g} only. Remove `zeta` from this pin."
             faults.add(document.place("parameters", name), message)
     if data and need_data:
-        consistency.check_data(config, specs, data.fitted, document, faults)
+        consistency.check_data(config, form, specs, data, document, faults)
     faults.raise_any()
     with faults.at(document.place("parameters", *list(pins)[:1] * (len(pins) == 1))):
         parameters = solve(form, compiled.energy, specs, ties, pins)

@@ -10,7 +10,6 @@ from uegfit.formula.tokens import is_name
 from uegfit.gas.quantities import VARIABLES
 from uegfit.inference.problem import SCATTER
 from uegfit.inputs.constraints import Constraint
-from uegfit.inputs.dataset import Dataset
 from uegfit.inputs.document import Document
 from uegfit.inputs.experiment import Experiment
 from uegfit.inputs.forms import Formula
@@ -84,12 +83,17 @@ def polarization(
 
 def check_data(
     config: Config,
+    form: Form,
     specs: Mapping[str, ParameterSpec],
-    data: Dataset,
+    loaded: Data,
     document: Document,
     faults: Faults,
 ) -> None:
-    count = sum(spec.is_free for spec in specs.values())
+    data, count = loaded.fitted, sum(spec.is_free for spec in specs.values())
+    if form.unit and any(part.unit is None for part in loaded.declared):
+        faults.add(
+            document.place("dataset"), "the form has a `unit`, so the data need one. Add it."
+        )
     if len(data) < max(count, config.fit.n_free or 0, 1):
         faults.add(
             document.place("dataset"),

@@ -10,13 +10,13 @@ from uegfit import caps
 from uegfit.errors import Faults, InputError, listed, quoted, suggest
 from uegfit.formula.graph import Node, substitute, var
 from uegfit.formula.lower import formula
-from uegfit.formula.solve import Step
+from uegfit.formula.solve import isolated
 from uegfit.formula.typeset import as_text
 from uegfit.gas.limits import Convention
 from uegfit.gas.quantities import Energy
 from uegfit.inference.problem import Free
 from uegfit.inputs.document import Document
-from uegfit.inputs.pins import Pin, read_pin, solve_pins
+from uegfit.inputs.pins import Pin, Solved, read_pin, solve_pins
 from uegfit.inputs.schema import NormalPrior, ParameterSpec
 from uegfit.results import Form
 
@@ -31,7 +31,7 @@ class Parameters:
     free: tuple[Free, ...]
     nodes: Mapping[str, Node]
     pins: Mapping[str, Pin]
-    steps: Mapping[str, Step]
+    solved: Solved | None
 
     def kind(self, name: str) -> Kind:
         spec = self.specs[name]
@@ -41,13 +41,15 @@ class Parameters:
 
     def relation(self, name: str) -> str | None:
         """How a tied or pinned parameter follows from the others."""
-        if self.kind(name) != "pinned":
+        if self.kind(name) != "pinned" or self.solved is None:
             return self.specs[name].fixed if self.kind(name) == "tied" else None
-        step = self.steps[name]
-        text = as_text(step.value) if step.closed_form else None
-        equation = None if text else as_text(step.equation.left)
-        solved = f"the root of {equation} = {step.equation.right:.8g}" if equation else "solved"
-        return f"{text or solved}, from {[*self.pins.values()][step.equation.number]}"
+        number = next(step.equation.number for step in self.solved.steps if step.name == name)
+        equation, pin = self.solved.equations[number], [*self.pins.values()][number]
+        root = isolated(equation, name, self.solved.point)
+        if text := root and as_text(root):
+            return f"{text}, from {pin}"
+        text = as_text(equation.left) or "a long expression"
+        return f"solved from {pin}: {text} = {equation.right:.8g} Ha"
 
 
 def with_published(form: Form, given: Mapping[str, ParameterSpec]) -> dict[str, ParameterSpec]:
@@ -123,7 +125,7 @@ def solve(
     if len(free) > caps.FREE_PARAMETERS:
         raise InputError(f"more than {caps.FREE_PARAMETERS} free parameters. Fix some.")
     if not pins:
-        return Parameters(specs, free, {name: ties[name] for name in specs}, {}, {})
+        return Parameters(specs, free, {name: ties[name] for name in specs}, {}, None)
     if energy is None:
         raise InputError(f"pins need a form in rs. Fix or free {listed(pins)}.")
     energies = {p.zeta: substitute(energy.cold_correlation(p.zeta), ties) for p in pins.values()}
@@ -132,7 +134,7 @@ def solve(
     bounds = {name: (specs[name].min, specs[name].max) for name in starts}
     solved = solve_pins(energies, list(pins.values()), starts, bounds)
     nodes = {name: substitute(ties[name], solved.values) for name in specs}
-    return Parameters(specs, free, nodes, pins, {step.name: step for step in solved.steps})
+    return Parameters(specs, free, nodes, pins, solved)
 
 
 def _free(name: str, spec: ParameterSpec, start: float) -> Free:

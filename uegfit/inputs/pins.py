@@ -37,6 +37,7 @@ class Pin:
 class Solved:
     """`values` holds the pinned parameters in terms of the free ones. `point` meets the pins."""
 
+    equations: Sequence[Equation]
     steps: Sequence[Step]
     values: Mapping[str, Node]
     point: Point
@@ -106,7 +107,9 @@ def solve_at(
     found: list[Solved] = []
     for steps in chains:
         values, probe = back_substitute(steps), Probe(point)
-        solved = Solved(steps, values, {**point, **{n: probe(v) for n, v in values.items()}})
+        solved = Solved(
+            equations, steps, values, {**point, **{n: probe(v) for n, v in values.items()}}
+        )
         inside = all(_within(solved.point[name], bounds.get(name)) for name in values)
         new = not any(_same(solved.point, other.point) for other in found)
         if inside and new and _holds(energies, pins, solved.point, series):

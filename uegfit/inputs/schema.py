@@ -275,7 +275,7 @@ class FitSpec(Section):
 
 class PosteriorSpec(Section):
     seed: Seed = 0
-    ess: Annotated[Count, Field(ge=100, le=caps.ESS)] = 10_000
+    ess: Annotated[Count, Field(ge=1, le=caps.ESS)] = 10_000
     max_steps: Annotated[Count, Field(ge=1, le=caps.STEPS)] = 5_000
 
 

@@ -69,7 +69,8 @@ def _draw_panel(
         )
         look = {"color": colour(1) if not varying else "k", "marker": "x"}
         part = experiment.holdout.rows(rows)
-        handles.append(_draw_points(axes, part, held_out[rows], along, "held out", look))
+        drawn = _draw_points(axes, part, held_out[rows], along, "held out", look)
+        handles += [drawn] * bool(len(part))
     if not traces:
         handles += axes[0].plot(_x(data, along), predicted, "+", color=colour(0), label="model")
     _set_limits(axes, traces)

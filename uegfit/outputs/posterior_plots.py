@@ -27,8 +27,6 @@ def corner_figure(chains: Mapping[str, Array], best: Mapping[str, float], title:
         fig=figure,
         labels=[f"${latex_name(name)}$" for name in names],
         range=[_span(column) for column in points.T],
-        truths=[best[name] for name in names],
-        truth_color=colour(1),
         color=colour(0),
         bins=40,
         smooth=1.0,
@@ -41,6 +39,7 @@ def corner_figure(chains: Mapping[str, Array], best: Mapping[str, float], title:
         labelpad=0.08 * (len(names) > 2),
         quiet=True,
     )
+    _mark(figure, [best[name] for name in names])
     shown = f", first {len(names)} of {len(chains)} parameters" * (len(names) < len(chains))
     legend = "68% and 95% regions; best fit in orange" if len(names) > 1 else "best fit in orange"
     figure.suptitle(f"{title}\n{legend}{shown}", fontsize=10)
@@ -64,6 +63,15 @@ def trace_figure(chains: Mapping[str, Array], title: str) -> Figure:
     axes[0].set_title(f"{title}: {_WALKERS_SHOWN} of {len(chains[names[0]])} walkers")
     figure.subplots_adjust(0.14, 0.55 / height, 0.97, 1 - 0.4 / height, hspace=0.12)
     return figure
+
+
+def _mark(figure: Figure, point: list[float]) -> None:
+    """corner's own `truths` fails on a single parameter."""
+    axes = np.reshape(np.array(figure.axes), (len(point), len(point)))
+    for row, y in enumerate(point):
+        axes[row, row].axvline(y, color=colour(1))
+        for ax, x in zip(axes[row], point[:row], strict=False):
+            ax.plot(x, y, "s", color=colour(1))
 
 
 def _span(draws: Array) -> tuple[float, float]:

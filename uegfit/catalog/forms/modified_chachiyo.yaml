@@ -1,4 +1,4 @@
-description: Pinsook's Eq. 5, which has room for every known term of both limits; TCUP's values
+description: Pinsook's Eq. 5, which has room for every known term of both limits
 citation: U. Pinsook, "Modified Chachiyo Formula for Correlation Energy of Uniform Electron Gas" (2020)
 unit: Ry
 zeta: 0
