@@ -17,6 +17,7 @@ from uegfit.checks.data import check_data
 from uegfit.checks.fit import check_fit, check_pins
 from uegfit.checks.physics import Physics, check_physics, polarizations
 from uegfit.checks.posterior import check_posterior, drifting, find_modes
+from uegfit.checks.scores import score_fit
 from uegfit.errors import FitError
 from uegfit.formula.derivative import derivative
 from uegfit.formula.graph import Probe, substitute
@@ -27,13 +28,10 @@ from uegfit.inference.minima import scattered_points
 from uegfit.inference.posterior import Posterior, Report, sample_posterior
 from uegfit.inference.problem import SCATTER, Problem
 from uegfit.inference.profile import profile95
-from uegfit.inference.scores import information_criteria, leave_one_out_rms
 from uegfit.inputs.experiment import Experiment
 from uegfit.results import (
     Band,
     DataSummary,
-    FitSummary,
-    Minimum,
     Notice,
     Parameter,
     PosteriorSummary,
@@ -45,7 +43,6 @@ from uegfit.results import (
 
 _BAND_DRAWS = 1000
 _SERIES_DRAWS = 5000
-_MINIMA_SHOWN = 8
 
 
 @dataclass(frozen=True)
@@ -120,7 +117,7 @@ def _assemble(experiment: Experiment, fit: Fit, posterior: Posterior | None) -> 
             notes=[*data.notes],
             reading=[*data.reading],
         ),
-        fit=_scores(experiment, fit, held_out),
+        fit=score_fit(experiment, fit, held_out),
         parameters=parameters,
         posterior=sampled,
         constraints=verdicts,
@@ -229,48 +226,6 @@ def _held_out(experiment: Experiment, fit: Fit) -> Array | None:
         return None
     node, columns = experiment.curve.for_rows(experiment.holdout)
     return np.broadcast_to(evaluate(node, {**columns, **fit.values}), len(experiment.holdout))
-
-
-def _scores(experiment: Experiment, fit: Fit, held_out: Array | None) -> FitSummary:
-    data, problem = experiment.data, fit.objective.problem
-    residuals, spare = fit.predicted - data.value, len(data) - experiment.n_free
-    ssrs = np.sum((problem.predict(fit.minima) - data.value) ** 2, axis=1)
-    sigmas = np.sqrt(ssrs / spare) if spare > 0 else ssrs * np.nan
-    dense = data.columns["rs"] < 10 if experiment.curve.energy else None
-    misses = None if experiment.holdout is None else held_out - experiment.holdout.value
-    aic, aicc, bic = information_criteria(fit, experiment.n_free)
-    others = list(zip(sigmas, fit.minima.tolist(), strict=True))[1 : 1 + _MINIMA_SHOWN]
-    return FitSummary(
-        n_points=len(data),
-        n_free=experiment.n_free,
-        errors=experiment.errors,
-        ssr=ssrs[0],
-        sigma=sigmas[0],
-        chi2=None if problem.errors is None else float(np.sum((residuals / problem.errors) ** 2)),
-        aic=aic,
-        aicc=aicc,
-        bic=bic,
-        converged=fit.converged,
-        ssr_below_10=None if dense is None else np.sum(residuals[dense] ** 2),
-        ssr_from_10=None if dense is None else np.sum(residuals[~dense] ** 2),
-        max_percent_error=100
-        * np.max(np.abs(residuals / data.value), where=data.value != 0, initial=0),
-        loo_rms=leave_one_out_rms(fit),
-        holdout_rms=None if misses is None else np.sqrt(np.mean(misses**2)),
-        correlations=_correlations(fit),
-        other_minima=[
-            Minimum(sigma=s, values=dict(zip(fit.values, x, strict=True))) for s, x in others
-        ],
-    )
-
-
-def _correlations(fit: Fit) -> dict[str, dict[str, float | None]]:
-    covariance = fit.linear.covariance
-    sd = np.where(fit.linear.degenerate | fit.at_bound, np.nan, np.sqrt(np.diag(covariance)))
-    rows = (covariance / np.outer(sd, sd)).tolist()
-    return {
-        a: dict(zip(fit.values, row, strict=True)) for a, row in zip(fit.values, rows, strict=True)
-    }
 
 
 @cache

@@ -2,8 +2,8 @@
 
 import os
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from uegfit.inputs.forms import Formula, compile_form, from_spec, published
 from uegfit.inputs.join import joined
 from uegfit.inputs.parameters import Parameters, read_pins, read_ties, solve, with_published
 from uegfit.inputs.schema import SWEEP_KEYS, Config, FormSpec, PosteriorSpec
-from uegfit.inputs.sources import Data, load_data, locate
+from uegfit.inputs.sources import Data, FindModel, check_sources_exist, load_data, locate
 from uegfit.inputs.stored import load
 from uegfit.inputs.validation import validate
 from uegfit.model import Model, rpa_model, with_values
@@ -92,13 +92,7 @@ def read_model(source: ModelLike, folder: Path = Path(), depth: int = 0) -> Mode
     if isinstance(source, Model):
         return source
     if isinstance(source, RunResult):
-        if missing := [name for name, p in source.parameters.items() if p.value is None]:
-            raise InputError(f"the run has no value for {listed(missing)}. Fit it again.")
-        sigma = f", sigma = {source.fit.sigma:.5g} {source.unit}" if source.fit.sigma else ""
-        notes = [*source.model.notes, f"Values of a run on {source.dataset.name}{sigma}."]
-        return model_of(
-            source.name, source.model.model_copy(update={"notes": notes}), source.convention
-        )
+        return _model_from_run(source)
     if source == catalog.RPA:
         return rpa_model(catalog.RPA)
     if isinstance(source, str) and source in catalog.forms():
@@ -123,9 +117,15 @@ def model_of(name: str, form: Form, convention: Convention = "modern") -> Model:
         raise InputError(f"'{name}' is a plain curve without rs. This needs an energy in rs.")
     values = {key: formula(str(value)).value for key, value in form.parameters.items()}
     if unknown := sorted(compiled.names - {*values, *VARIABLES}):
-        raise InputError(f"'{name}' also depends on {listed(unknown)}. Fix that as a parameter.")
+        raise InputError(f"'{name}' has no value for {listed(unknown)}. Fix that as a parameter.")
     valued = form.model_copy(update={"parameters": values})
     return Model(name, valued, with_values(compiled.energy, values), form.zeta, convention)
+
+
+def _model_from_run(run: RunResult) -> Model:
+    sigma = f", sigma = {run.fit.sigma:.5g} {run.unit}" if run.fit.sigma else ""
+    notes = [*run.model.notes, f"Values of a run on {run.dataset.name}{sigma}."]
+    return model_of(run.name, run.model.model_copy(update={"notes": notes}), run.convention)
 
 
 def _model_from_config(document: Document, depth: int) -> Model:
@@ -141,39 +141,34 @@ def _model_from_config(document: Document, depth: int) -> Model:
 
 
 def _read(document: Document, need_data: bool, depth: int) -> _Parts:
-    faults = Faults()
+    faults, find_model = Faults(), partial(read_model, folder=document.folder, depth=depth + 1)
     config, broken = validate(document, faults)
     _check_keys(config, broken, need_data, document, faults)
-
-    def find_model(name: str) -> Model:
-        return read_model(name, document.folder, depth + 1)
-
     compiled = _formula(config.form, document, faults, find_model) if config.form else None
-    form = compiled.form if compiled else Form(expression="")
-    specs = with_published(form, config.parameters)
+    if compiled is None or ("parameters",) in broken:
+        check_sources_exist(config, document, faults)
+        raise InputError(*faults.found)
+    form, specs = compiled.form, with_published(compiled.form, config.parameters)
     known = {*specs, *(str(where[1]) for where in broken if len(where) == 2)}
     if len(known) > caps.PARAMETERS:
         raise InputError(f"{document.place('parameters')}: over {caps.PARAMETERS}. Use fewer.")
     data = None
-    if config.dataset and (compiled or all(d.file is not None or d.name for d in config.dataset)):
-        with faults.at():
-            needs = _needs(compiled, known, ("parameters",) in broken)
-            data = load_data(config, needs, document, find_model)
-    if compiled is None or ("parameters",) in broken:
-        raise InputError(*dict.fromkeys(faults.found))
+    with faults.at():
+        data = (
+            load_data(config, _needs(compiled, known), document, find_model)
+            if config.dataset
+            else None
+        )
     ties = read_ties(specs, known, document, faults)
     constraints = read_constraints(form, config.constraints, known, document, faults)
     consistency.check_names(compiled, config, known, constraints, document, faults)
     zeta = consistency.polarization(compiled, config, data, document, faults)
     pins = read_pins(specs, _pinned_zeta(zeta, data), config.limits, document, faults)
-    if zeta is not None:
-        for name in (name for name, pin in pins.items() if pin.zeta != zeta):
-            message = f"the form holds at zeta = {zeta:g} only. Remove `zeta` from this pin."
-            faults.add(document.place("parameters", name), message)
+    consistency.check_pins(pins, zeta, document, faults)
     if data and need_data:
         consistency.check_data(config, form, specs, data, document, faults)
     faults.raise_any()
-    with faults.at(document.place("parameters", *list(pins)[:1] * (len(pins) == 1))):
+    with faults.at(document.place("parameters", *(pins if len(pins) == 1 else ()))):
         parameters = solve(form, compiled.energy, specs, ties, pins)
     faults.raise_any()
     return _Parts(config, compiled, parameters, constraints, data, zeta)
@@ -190,7 +185,9 @@ def _check_keys(
             faults.add(document.label, f"the key '{key}' is missing. Add it, as in `{example}`.")
 
 
-def _formula(spec: FormSpec, document: Document, faults: Faults, find_model: Any) -> Formula | None:
+def _formula(
+    spec: FormSpec, document: Document, faults: Faults, find_model: FindModel
+) -> Formula | None:
     form = None
     with faults.at(document.place("form")):
         if spec.join:
@@ -202,9 +199,7 @@ def _formula(spec: FormSpec, document: Document, faults: Faults, find_model: Any
     return None
 
 
-def _needs(compiled: Formula | None, parameters: set[str], unsure: bool) -> Needs:
-    if compiled is None or unsure:
-        return Needs((), physical=False)
+def _needs(compiled: Formula, parameters: set[str]) -> Needs:
     variables = sorted(compiled.node.names - parameters)
     return Needs(tuple(variables), compiled.energy is not None, frozenset(parameters))
 

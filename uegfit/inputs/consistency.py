@@ -13,6 +13,7 @@ from uegfit.inputs.constraints import Constraint
 from uegfit.inputs.document import Document
 from uegfit.inputs.experiment import Experiment
 from uegfit.inputs.forms import Formula
+from uegfit.inputs.pins import Pin
 from uegfit.inputs.schema import Config, ParameterSpec
 from uegfit.inputs.sources import Data
 from uegfit.results import Form, Notice
@@ -79,6 +80,14 @@ def polarization(
             f"{zetas[0]:g}. Use data at its polarization, or refit its parameters.",
         )
     return float(zetas[0])
+
+
+def check_pins(
+    pins: Mapping[str, Pin], zeta: float | None, document: Document, faults: Faults
+) -> None:
+    for name in (name for name, pin in pins.items() if zeta not in (None, pin.zeta)):
+        message = f"the form holds at zeta = {zeta:g} only. Remove `zeta` from this pin."
+        faults.add(document.place("parameters", name), message)
 
 
 def check_data(

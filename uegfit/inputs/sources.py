@@ -78,6 +78,14 @@ def load_data(config: Config, needs: Needs, document: Document, find_model: Find
     return Data(_used_columns(fitted, needs), holdout, tuple(declared), warnings)
 
 
+def check_sources_exist(config: Config, document: Document, faults: Faults) -> None:
+    """What can be said of the data while the form, which gives columns their meaning, is faulty."""
+    for spec in config.dataset or ():
+        with faults.at(document.place("dataset")):
+            if spec.has_source and spec.model is None:
+                _grid(spec, document.folder)
+
+
 def published_dataset(name: str) -> Dataset:
     return _load(DatasetSpec(name=name), Needs(("rs",), True), (), Path(), None)
 

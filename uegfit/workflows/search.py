@@ -9,27 +9,23 @@ import numpy as np
 
 from uegfit import catalog
 from uegfit.checks.data import check_data
-from uegfit.discovery.front import as_config, pareto
 from uegfit.discovery.rounds import explore
 from uegfit.discovery.screen import Screened, size_of
-from uegfit.errors import InputError
-from uegfit.execution.executor import Executor, executor
+from uegfit.execution.executor import executor
 from uegfit.gas.units import factor
-from uegfit.inputs.config import Overrides, read_experiment, read_model
-from uegfit.inputs.document import ConfigLike, dump, read_document
-from uegfit.inputs.resolved import input_files, resolved_config
+from uegfit.inputs.config import Overrides, read_model
+from uegfit.inputs.document import ConfigLike, read_document
+from uegfit.inputs.resolved import input_files
 from uegfit.inputs.search_config import Search, read_search
 from uegfit.outputs.folders import PathLike, write_file
 from uegfit.outputs.resumable import fingerprint, resumable
 from uegfit.outputs.search_files import Published, front_table, search_files, tally
 from uegfit.outputs.tables import Table
 from uegfit.outputs.terminal import progress_bar
-from uegfit.results import Notice, RunResult, SearchResult, Winner
-from uegfit.workflows.batch import WORKER_IMPORTS, run_all
+from uegfit.results import Notice, SearchResult, Winner
+from uegfit.workflows.batch import WORKER_IMPORTS
+from uegfit.workflows.winners import confirm
 
-_FLAWS = {"undefined", "diverges", "overflows", "positive", "not_monotonic", "jump", "no_series"}
-_FLAWS |= {"degenerate", "pin_lost", "fit_not_converged", "at_bound"}
-_SHARED = ("dataset", "holdout", "limits", "unit", "errors", "posterior")
 _PUBLISHED_SHOWN = 6
 
 
@@ -56,13 +52,11 @@ def search(
             _write(folder, {"config.yaml": document.as_given(), **data})
             with progress_bar("screening") as report:
                 outcomes = explore(task, pool, folder / "screened", report)
-            front, rejected = _confirmed(task, outcomes, pool, folder, plots, pdf)
-            dropped = Counter(
-                [
-                    *(o for o in outcomes if isinstance(o, str)),
-                    *["failed the full check"] * rejected,
-                ]
-            )
+            numbered = {folder / f"form-{n}": o for n, o in enumerate(outcomes, 1)}
+            screened = {place: o for place, o in numbered.items() if isinstance(o, Screened)}
+            front, rejected = confirm(screened, task.base, pool, plots, pdf)
+            dropped = Counter(reason for reason in outcomes if isinstance(reason, str))
+            dropped += Counter({"failed the full check": rejected})
             result = SearchResult(
                 name=task.base.name,
                 unit=task.goal.unit,
@@ -86,72 +80,16 @@ def _write(folder: Path, files: dict[str, str | bytes]) -> None:
         write_file(folder / name, content)
 
 
-def _confirmed(
-    task: Search,
-    outcomes: Sequence[Screened | str],
-    pool: Executor,
-    folder: Path,
-    plots: bool,
-    pdf: bool,
-) -> tuple[list[Winner], int]:
-    """Run the front in full. Whoever fails leaves it, and those behind move up."""
-    alive = {folder / f"form-{n}": o for n, o in enumerate(outcomes, 1) if isinstance(o, Screened)}
-    shared = {key: value for key, value in resolved_config(task.base).items() if key in _SHARED}
-    runs: dict[Path, RunResult] = {}
-    floor, total = 1e-9 * float(np.abs(task.goal.observed).max()), len(alive)
-    with progress_bar("running the winners") as report:
-        while True:
-            best = {winner.expression for winner in pareto(alive.values(), floor)}
-            front = [place for place, candidate in alive.items() if candidate.expression in best]
-            if all(place in runs for place in front):
-                break
-            experiments = {}
-            for place in (place for place in front if place not in runs):
-                write_file(
-                    place.with_suffix(".yaml"), dump(as_config(alive[place], place.name, shared))
-                )
-                try:
-                    experiments[place] = read_experiment(
-                        read_document(place.with_suffix(".yaml")), Overrides()
-                    )
-                except InputError:
-                    del alive[place]
-            for place, run in run_all(pool, experiments, plots, pdf):
-                if isinstance(run, str) or _FLAWS & {warning.code for warning in run.warnings}:
-                    del alive[place]
-                else:
-                    runs[place] = run
-                report(len(runs), len(front))
-    for config in (c for c in folder.glob("form-*.yaml") if c.with_suffix("") not in front):
-        config.unlink()
-        shutil.rmtree(config.with_suffix(""), ignore_errors=True)
-    winners = [_winner(alive[place], runs[place], place) for place in front]
-    return sorted(winners, key=lambda w: (w.n_free, w.size)), total - len(alive)
-
-
-def _winner(screened: Screened, run: RunResult, place: Path) -> Winner:
-    return Winner(
-        name=run.name,
-        expression=screened.expression,
-        unit=run.unit or "Ha",
-        parameters={name: run.parameters[name].value for name in screened.values},
-        size=screened.size,
-        **run.fit.model_dump(include={"n_free", "sigma", "loo_rms", "holdout_rms"}),
-        converged=run.ok,
-        config=place.with_suffix(".yaml"),
-        folder=place,
-    )
-
-
 def _published(task: Search) -> Published:
     goal, rivals = task.goal, []
     for model in map(read_model, catalog.forms()):
         if model.zeta in (None, goal.zeta) and not model.warm:
             values = factor("Ha", goal.unit) * model.values("correlation", goal.rs, goal.zeta)
             rms = float(np.sqrt(np.mean((values - goal.observed) ** 2)))
-            rivals += [(model.name, size_of(model.energy.cold_correlation(goal.zeta)), rms)] * bool(
-                rms > 0
-            )
+            if (
+                rms > 1e-9 * np.abs(goal.observed).max()
+            ):  # neither undefined nor the data's own source
+                rivals.append((model.name, size_of(model.energy.cold_correlation(goal.zeta)), rms))
     distinct = {f"{rms:.2e}": (name, size, rms) for name, size, rms in reversed(rivals)}
     return sorted(distinct.values(), key=lambda rival: rival[2])[:_PUBLISHED_SHOWN]
 

@@ -1,0 +1,90 @@
+"""Give the front of a search its full runs. Whoever fails leaves it, and those behind move up."""
+
+import shutil
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from uegfit.discovery.front import as_config, pareto
+from uegfit.discovery.screen import Screened
+from uegfit.errors import InputError
+from uegfit.execution.executor import Executor
+from uegfit.inputs.config import Overrides, read_experiment
+from uegfit.inputs.document import dump, read_document
+from uegfit.inputs.experiment import Experiment
+from uegfit.inputs.resolved import resolved_config
+from uegfit.outputs.folders import write_file
+from uegfit.outputs.terminal import progress_bar
+from uegfit.results import RunResult, Winner
+from uegfit.workflows.batch import run_all
+
+_FLAWS = {"undefined", "diverges", "overflows", "positive", "not_monotonic", "jump", "no_series"}
+_FLAWS |= {"degenerate", "pin_lost", "fit_not_converged", "at_bound"}
+_SHARED = ("dataset", "holdout", "limits", "unit", "errors", "posterior")
+
+
+def confirm(
+    screened: Mapping[Path, Screened], base: Experiment, pool: Executor, plots: bool, pdf: bool
+) -> tuple[list[Winner], int]:
+    """The winners, and how many failed. Each candidate is given under its run folder's path."""
+    alive, runs = dict(screened), dict[Path, RunResult]()
+    floor = 1e-9 * float(np.abs(base.data.value).max())
+    with progress_bar("running the winners") as report:
+        while new := [place for place in _front(alive, floor) if place not in runs]:
+            experiments = dict(_experiments({place: alive[place] for place in new}, base))
+            for done, (place, run) in enumerate(run_all(pool, experiments, plots, pdf), 1):
+                if not isinstance(run, str) and not _FLAWS & {w.code for w in run.warnings}:
+                    runs[place] = run
+                report(done, len(experiments))
+            for place in (place for place in new if place not in runs):
+                del alive[place]
+    front = _front(alive, floor)
+    _remove(
+        [
+            place
+            for place in screened
+            if place not in front and (place in runs or place not in alive)
+        ]
+    )
+    return [_winner(alive[place], runs[place], place) for place in front], len(screened) - len(
+        alive
+    )
+
+
+def _front(alive: Mapping[Path, Screened], floor: float) -> list[Path]:
+    places = {candidate.expression: place for place, candidate in alive.items()}
+    return [places[winner.expression] for winner in pareto(alive.values(), floor)]
+
+
+def _experiments(
+    candidates: Mapping[Path, Screened], base: Experiment
+) -> Iterator[tuple[Path, Experiment]]:
+    """Each candidate is written as a config and read back, as a user's would be."""
+    shared = {key: value for key, value in resolved_config(base).items() if key in _SHARED}
+    for place, candidate in candidates.items():
+        config = place.with_suffix(".yaml")
+        write_file(config, dump(as_config(candidate, place.name, shared)))
+        with suppress(InputError):  # such as pins with several solutions
+            yield place, read_experiment(read_document(config), Overrides())
+
+
+def _remove(places: Sequence[Path]) -> None:
+    for place in places:
+        place.with_suffix(".yaml").unlink(missing_ok=True)
+        shutil.rmtree(place, ignore_errors=True)
+
+
+def _winner(screened: Screened, run: RunResult, place: Path) -> Winner:
+    return Winner(
+        name=run.name,
+        expression=screened.expression,
+        unit=run.unit or "Ha",
+        parameters={name: run.parameters[name].value for name in screened.values},
+        size=screened.size,
+        **run.fit.model_dump(include={"n_free", "sigma", "loo_rms", "holdout_rms"}),
+        converged=run.ok,
+        config=place.with_suffix(".yaml"),
+        folder=place,
+    )
