@@ -7,6 +7,7 @@ import pytest
 from support import CONFIGS, codes, outside_data, warning
 
 import uegfit
+from uegfit.inputs.forms import published
 from uegfit.inputs.sources import published_dataset
 
 RS = published_dataset("capz_pm").columns["rs"]
@@ -157,30 +158,28 @@ def test_warm_models_on_real_data(fit, file, form, zeta, percent):
     assert "suspicious_data" not in codes(result)
 
 
-def test_a_refit_of_ksdt_on_two_kinds_of_real_data(fit):
-    files = [
-        outside_data("data/warm") / f"brown_2013_{kind}.csv" for kind in ("interaction", "internal")
-    ]
-    config = {
-        "form": "ksdt",
-        "dataset": [{"file": f, "select": "zeta == 0"} for f in files],
-        "errors": "ignore",
-    }
-    names = [
-        f"{letter}{i}"
-        for letter, count in zip("bcde", (4, 3, 5, 5), strict=True)
-        for i in range(1, count + 1)
-    ]
-    short = {
-        "parameters": dict.fromkeys(names, "free"),
-        "posterior": {"max_steps": 100},
-        "fit": {"starts": 8},
-    }
-    published, refit = fit(config), fit(config | short, posterior=True)
-    assert refit.fit.ssr < published.fit.ssr
-    assert _mean_percent(refit) < _mean_percent(published)
-    assert not refit.posterior.converged
-    assert "not_converged" in codes(refit)
+def refits_of_ksdt(fit, *kinds):
+    """KSDT on Brown's unpolarized data, as published and with all 17 of those parameters free."""
+    files = [outside_data("data/warm") / f"brown_2013_{kind}.csv" for kind in kinds]
+    config = {"form": "ksdt", "dataset": [{"file": f, "select": "zeta == 0"} for f in files]}
+    names = [name for name in published("ksdt").parameters if re.fullmatch(r"[b-e]\d", name)]
+    free = {"parameters": dict.fromkeys(names, "free"), "fit": {"starts": 8}}
+    return fit(config), fit(config | free | {"posterior": {"max_steps": 100}}, len(kinds) == 1)
+
+
+def test_a_refit_of_ksdt_lowers_the_deviation_and_doubts_its_posterior(fit):
+    before, after = refits_of_ksdt(fit, "interaction")
+    assert _mean_percent(after) < _mean_percent(before) / 2
+    assert not after.posterior.converged
+    assert {"not_converged", "high_chi2"} <= codes(after)
+
+
+def test_two_kinds_of_real_data_are_fitted_together(fit):
+    before, after = refits_of_ksdt(fit, "interaction", "internal")
+    assert after.fit.chi2 < before.fit.chi2 / 2
+    assert {"interaction", "xc_internal"} < set(
+        re.split(r"\W", (after.folder / "data.csv").read_text())
+    )
 
 
 def _mean_percent(result):

@@ -92,6 +92,20 @@ def test_variants_change_any_key():
     assert [v.board for v in found.values()] == ["capz_pm", "capz_pm (rs < 10)", "capz_pm"]
 
 
+def test_a_variant_amends_or_replaces_an_inline_form():
+    form = {"expression": "a/x", "where": {"x": "1 + rs"}, "unit": "Ry"}
+    changes = {
+        "where": {"form": {"where": {"x": "2 + rs"}}},
+        "new": {"form": {"expression": "a/rs"}},
+    }
+    config = {"form": form, "dataset": "capz_pm", "parameters": {"a": "free"}, "variants": changes}
+    forms = [v.experiment.form for v in variants(config).values()]
+    assert [(f.expression, f.where, f.unit) for f in forms] == [
+        ("a/x", {"x": "2 + rs"}, "Ry"),
+        ("a/rs", {}, "Ry"),
+    ]
+
+
 def test_subsets_on_several_data_sets():
     config = {
         "form": "chachiyo",

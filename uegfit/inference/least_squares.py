@@ -127,7 +127,7 @@ def _stiffened(objective: Objective, point: Array) -> Objective:
 
 
 def _polished(objective: Objective, point: Array) -> Array:
-    point = _by_lmfit(objective, point)
+    point = _snapped(objective, _by_lmfit(objective, point))
     if not objective.problem.excesses:
         return _last_digits(objective, point)
     point = _by_lmfit(replace(objective, stiffness=30 * objective.stiffness), point)
@@ -159,6 +159,14 @@ def _by_lmfit(objective: Objective, point: Array) -> Array:
     both = np.concatenate([at(result.params), [point]])
     costs = objective.costs(both)
     return np.asarray(both[0] if costs[0] < costs[1] * (1 - 1e-13) else point)
+
+
+def _snapped(objective: Objective, point: Array) -> Array:
+    """SciPy stays strictly inside the bounds. Put a parameter that presses on one exactly there."""
+    problem, ((residuals,), (slopes,)) = objective.problem, objective(point[None])
+    nearest = np.where(point - problem.low < problem.high - point, problem.low, problem.high)
+    snapped = np.where(_pressed(problem, point, slopes @ residuals), nearest, point)
+    return snapped if np.isfinite(objective.costs(snapped[None])[0]) else point
 
 
 def _last_digits(objective: Objective, point: Array) -> Array:

@@ -60,15 +60,11 @@ def _expand(document: Document, prefix: str) -> Iterator[Document]:
     faults.raise_any()
     name = str(document.data.get("name") or document.stem)
     base = {key: value for key, value in document.data.items() if key not in SWEEP_KEYS}
-    if config.datasets and "dataset" in base:
-        raise InputError(f"{document.place('datasets')}: `dataset` is given too. Keep one.")
     if not (config.variants or config.datasets or config.free_subsets):
         yield replace(document, data=base | {"name": name})
         return
-    if (
-        max(len(config.variants), 1) * max(len(config.datasets), 1) * 2 ** len(config.free_subsets)
-        > caps.VARIANTS
-    ):
+    count = max(len(config.variants), 1) * max(len(config.datasets), 1)
+    if count * 2 ** len(config.free_subsets) > caps.VARIANTS:
         raise InputError(f"{document.label}: over {caps.VARIANTS} variants. Split the sweep.")
     lines = _lines_by_part(document)
     for index, dataset in enumerate(document.data.get("datasets") or [None]):
@@ -90,6 +86,7 @@ def _overlaid(
     """`lines` says where the changes stand in the file, so that faults name their lines."""
     data = dict(base.data)
     if "form" in changes:
+        changes = {**changes, "form": _amended_form(data.get("form"), changes["form"])}
         data = _for_form(data, changes["form"])
     for key, value in changes.items():
         inherited = data.get(key)
@@ -117,6 +114,22 @@ def _selected(inherited: Any, change: Any) -> Any:
         return change
     parts = map(expand_dataset, inherited if isinstance(inherited, list) else [inherited])
     return [part | amendment if isinstance(part, dict) else part for part in parts]
+
+
+def _amended_form(inherited: Any, change: Any) -> Any:
+    """A new expression keeps the unit and quantity. A change without one keeps all the rest."""
+    base = {"like": inherited} if isinstance(inherited, str) else inherited
+    if (
+        not isinstance(base, dict)
+        or not isinstance(change, dict)
+        or change.keys() & {"like", "join"}
+    ):
+        return change
+    if "expression" in change:
+        return {key: base[key] for key in ("unit", "quantity") if key in base} | change
+    parts = [form.get("where", {}) for form in (base, change)]
+    where = {"where": parts[0] | parts[1]} if all(isinstance(p, dict) for p in parts) else {}
+    return base | change | where
 
 
 def _for_form(data: dict[str, Any], form: Any) -> dict[str, Any]:
