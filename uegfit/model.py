@@ -53,7 +53,7 @@ class Model:
         coupling: ArrayLike = 1.0,
     ) -> Array:
         """The quantity in Ha. At a coupling constant l it is l^2 Q(l rs, zeta, theta)."""
-        r, z, t, scale = np.broadcast_arrays(*(_numbers(x) for x in (rs, zeta, theta, coupling)))
+        r, z, t, scale = _broadcast(rs, zeta, theta, coupling)
         self._refuse_unknown(quantity, r, z, t, scale)
         empty = np.isinf(r) | (scale == 0)
         scaled = np.where(empty, 1.0, scale * np.where(empty, 1.0, r))
@@ -110,11 +110,13 @@ def _rpa_inputs(rs: Array, zeta: Array) -> dict[str, Array]:
     return {"e": e, "de_drs": by_rs, "de_dzeta": by_zeta, "rs0": rs, "zeta0": zeta}
 
 
-def _numbers(values: ArrayLike) -> Array:
+def _broadcast(*values: ArrayLike) -> tuple[Array, ...]:
     try:
-        return np.asarray(values, float)
+        return np.broadcast_arrays(*(np.asarray(value, float) for value in values))
     except (TypeError, ValueError) as error:
-        raise InputError(f"rs, zeta and theta must be numbers: {error}.") from None
+        raise InputError(
+            f"rs, zeta and theta must be numbers in matching shapes: {error}"
+        ) from None
 
 
 def _require(holds: Array, values: Array, rule: str) -> None:

@@ -93,6 +93,7 @@ def test_a_model_refuses_states_that_it_does_not_know():
     assert "zeta = 0 only" in refusal(uegfit.eval, "tcup", 1, 1)
     assert "positive" in refusal(uegfit.eval, "pw92", [1, -1])
     assert "between -1 and 1" in refusal(uegfit.eval, "pw92", 1, 1.5)
+    assert "matching shapes" in refusal(uegfit.eval, "pw92", [1, 2], [0, 0, 1])
     assert "'pw92'" in refusal(uegfit.eval, "pw29", 1)
 
 

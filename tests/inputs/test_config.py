@@ -228,6 +228,7 @@ def test_a_fit_is_known_at_its_own_polarization_and_two_can_be_joined(fit):
 def test_held_out_rows_are_scored_and_not_fitted(fit):
     result = fit(line() | {"holdout": "x > 4"})
     assert result.fit.n_points == 4
+    assert "every row" in refusal(fit, line() | {"holdout": "x > 0"})
     assert result.fit.holdout_rms == pytest.approx(
         11.1 - np.polyval(np.polyfit([1, 2, 3, 4], [3.1, 4.9, 7, 8.9], 1), 5)
     )
@@ -242,3 +243,9 @@ def test_a_plain_form_with_a_unit_needs_data_with_one(fit):
     assert "the data need one" in refusal(fit, config)
     config["dataset"]["unit"] = "Ha"
     assert fit(config).parameters["b"].value == pytest.approx(4)
+
+
+def test_a_changed_catalogue_form_sheds_what_it_no_longer_uses(fit):
+    result = fit({"form": {"like": "tcup", "where": {"E": "C2*rs"}}, "dataset": "capz_pm"})
+    assert "C3" not in result.parameters
+    assert [verdict.expression for verdict in result.constraints] == ["C2 < 0"]

@@ -103,7 +103,7 @@ def check_data(
         faults.add(
             document.place("dataset"), "the form has a `unit`, so the data need one. Add it."
         )
-    if len(data) < max(count, config.fit.n_free or 0, 1):
+    if len(data) < max(count, config.fit.n_free or 0):
         faults.add(
             document.place("dataset"),
             f"{len(data)} data points are fewer than the {config.fit.n_free or count} free "

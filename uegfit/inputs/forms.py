@@ -7,6 +7,7 @@ from uegfit import catalog
 from uegfit.errors import Faults, InputError, quoted, suggest
 from uegfit.formula.graph import Node
 from uegfit.formula.lower import Definition, define, formula
+from uegfit.formula.tokens import names_in
 from uegfit.gas.quantities import Energy
 from uegfit.gas.units import PER_HARTREE, factor
 from uegfit.inputs.document import Document, read_document
@@ -55,7 +56,11 @@ def from_spec(spec: FormSpec) -> Form:
     form = Form(**{**inherited, **own, "where": base.where | spec.where})
     used = compile_form(form).names if spec.expression or spec.where else base.parameters
     values = {name: value for name, value in base.parameters.items() if name in used}
-    return form.model_copy(update={"parameters": values | spec.parameters})
+    gone = base.parameters.keys() - values.keys() - spec.parameters.keys()
+    rules = [
+        c for c in form.constraints if spec.constraints or gone.isdisjoint(names_in(c["check"]))
+    ]
+    return form.model_copy(update={"parameters": values | spec.parameters, "constraints": rules})
 
 
 def compile_form(form: Form, document: Document | None = None) -> Formula:

@@ -69,6 +69,8 @@ def load_data(config: Config, needs: Needs, document: Document, find_model: Find
     for rule in rules:
         with faults.at(document.place("holdout")):
             chosen = _selected(fitted, rule)
+            if chosen.all():
+                raise InputError(f"{rule} holds out every row. Leave some to fit.")
             held.append(replace(fitted.rows(chosen), name=rule, reading=()))
             fitted = replace(fitted.rows(~chosen), name=f"{fitted.name} without {rule}")
     faults.raise_any()
