@@ -29,7 +29,8 @@ class Variant:
     experiment: Experiment
 
 
-def read_variants(documents: Sequence[Document], overrides: Overrides) -> list[Variant]:
+def read_variants(documents: Sequence[Document], overrides: Overrides) -> Iterator[Variant]:
+    """One at a time. The faults of all are raised after the last, so start no work before it."""
     faults, expanded = Faults(), list[Document]()
     for document in documents:
         with faults.at():
@@ -37,19 +38,20 @@ def read_variants(documents: Sequence[Document], overrides: Overrides) -> list[V
             expanded += itertools.islice(_expand(document, prefix), caps.VARIANTS + 1)
         if len(expanded) > caps.VARIANTS:
             raise InputError(f"{document.label}: over {caps.VARIANTS} variants. Split the sweep.")
-    experiments = []
+    boards: dict[tuple[str, bool], str] = {}
     sufferers: dict[str, list[str]] = {}
     for document in expanded:
         try:
-            experiments.append(read_experiment(document, overrides))
+            experiment = read_experiment(document, overrides)
         except InputError as error:
             for fault in error.faults:
                 sufferers.setdefault(fault, []).append(document.data["name"])
+        else:
+            yield Variant(_board(experiment, boards), experiment)
     for fault, names in sufferers.items():
         others = f" and {len(names) - 1} more" * (len(names) > 1)
         faults.add("", f"{fault} (In the variant {quoted(names[0])}{others}.)")
     faults.raise_any()
-    return _on_boards(experiments)
 
 
 def _expand(document: Document, prefix: str) -> Iterator[Document]:
@@ -205,15 +207,12 @@ def _is_free(spec: Any) -> bool:
     return spec == "free" or (isinstance(spec, dict) and not spec.keys() & {"fixed", "limit"})
 
 
-def _on_boards(experiments: Sequence[Experiment]) -> list[Variant]:
-    boards: dict[tuple[str, bool], str] = {}
-    variants = []
-    for experiment in experiments:
-        data, weighted = experiment.data, experiment.errors != "none"
-        key = (data.digest(), weighted)
-        if key not in boards:
-            detail = f"{data.name} [{data.unit or 'no unit'}, {'un' * (not weighted)}weighted]"
-            labels = (data.name, detail, f"{detail} {len(boards) + 1}")
-            boards[key] = next(label for label in labels if label not in boards.values())
-        variants.append(Variant(boards[key], experiment))
-    return variants
+def _board(experiment: Experiment, boards: dict[tuple[str, bool], str]) -> str:
+    """The name of the experiment's board, which is added to `boards` if it is new."""
+    data, weighted = experiment.data, experiment.errors != "none"
+    key = (data.digest(), weighted)
+    if key not in boards:
+        detail = f"{data.name} [{data.unit or 'no unit'}, {'un' * (not weighted)}weighted]"
+        labels = (data.name, detail, f"{detail} {len(boards) + 1}")
+        boards[key] = next(label for label in labels if label not in boards.values())
+    return boards[key]

@@ -1,6 +1,6 @@
 """Run experiments on an executor, each into an ordinary run folder."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 
 from uegfit.execution.executor import Executor
@@ -13,12 +13,16 @@ WORKER_IMPORTS = "uegfit.outputs.run_files"
 
 
 def run_all(
-    executor: Executor, experiments: Mapping[Path, Experiment], plots: bool, pdf: bool
+    executor: Executor,
+    folders: Collection[Path],
+    experiment_for: Callable[[Path], Experiment],
+    plots: bool,
+    pdf: bool,
 ) -> Iterator[tuple[Path, RunResult | str]]:
     """Each folder with its result, or the reason why it failed. A folder that exists is kept."""
-    done = {folder for folder in experiments if folder.exists()}
-    yield from ((folder, load(folder)) for folder in experiments if folder in done)
-    tasks = ((folder, (e, plots, pdf)) for folder, e in experiments.items() if folder not in done)
+    done = {folder for folder in folders if folder.exists()}
+    yield from ((folder, load(folder)) for folder in folders if folder in done)
+    tasks = ((f, (experiment_for(f), plots, pdf)) for f in folders if f not in done)
     for folder, outcome in executor.run(_fit, tasks):
         if outcome.failure is None:
             write_folder(folder, outcome.value)

@@ -1,12 +1,15 @@
 """`uegfit sweep`: many forms on many data sets, ranked."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from uegfit.errors import InputError, listed
-from uegfit.execution.executor import executor
+from uegfit.execution.executor import Executor, executor
+from uegfit.execution.spool import Spool, Spooled, spool
 from uegfit.inputs.config import Overrides
 from uegfit.inputs.document import ConfigLike, read_document
+from uegfit.inputs.experiment import Experiment
 from uegfit.inputs.resolved import input_files
 from uegfit.inputs.stored import load
 from uegfit.inputs.variants import Variant, read_variants
@@ -16,11 +19,21 @@ from uegfit.outputs.leaderboard import Entry
 from uegfit.outputs.resumable import fingerprint, resumable
 from uegfit.outputs.tables import Table
 from uegfit.outputs.terminal import progress_bar
-from uegfit.results import Notice, SweepResult, SweepRow
+from uegfit.results import Notice, RunResult, SweepResult, SweepRow
 from uegfit.workflows.batch import WORKER_IMPORTS, run_all
 
 _ROWS_SHOWN = 30
 _PARAMETERS_SHOWN = 14
+
+
+@dataclass(frozen=True)
+class _Waiting:
+    """A checked variant. `digest` covers all that its run depends on."""
+
+    name: str
+    board: str
+    digest: str
+    experiment: Spooled[Experiment]
 
 
 def sweep(
@@ -41,25 +54,12 @@ def sweep(
     name = (
         str(documents[0].data.get("name") or documents[0].stem) if len(documents) == 1 else "sweep"
     )
-    with executor(jobs, scheduler, timeout, WORKER_IMPORTS) as pool:
-        variants = read_variants(documents, Overrides(seed, posterior))
-        job = fingerprint(
-            (plots, pdf, v.board, v.experiment.original, input_files(v.experiment))
-            for v in variants
-        )
-        with resumable(Path(out), name, job) as folder, progress_bar("sweep") as report:
-            places, entries = _places(folder, variants), dict[Path, Entry]()
-            for place, outcome in run_all(
-                pool, {p: v.experiment for p, v in places.items()}, plots, pdf
-            ):
-                variant = places[place]
-                entries[place] = (
-                    _failed(variant, outcome)
-                    if isinstance(outcome, str)
-                    else leaderboard.entry(outcome, variant.board)
-                )
-                report(len(entries), len(places))
-            return _conclude(name, folder, [entries[place] for place in places], plots, pdf)
+    with executor(jobs, scheduler, timeout, WORKER_IMPORTS) as pool, spool() as disk:
+        variants = [_put(v, disk) for v in read_variants(documents, Overrides(seed, posterior))]
+        job = fingerprint([plots, pdf, *(variant.digest for variant in variants)])
+        with resumable(Path(out), name, job) as folder:
+            entries = _run(pool, _places(folder, variants), plots, pdf)
+            return _conclude(name, folder, entries, plots, pdf)
 
 
 def overview(result: SweepResult) -> list[Table | str]:
@@ -80,16 +80,32 @@ def _as_list(given: ConfigLike | Sequence[ConfigLike]) -> list[ConfigLike]:
     return [*given] if isinstance(given, Sequence) and not isinstance(given, str) else [given]
 
 
-def _places(folder: Path, variants: Sequence[Variant]) -> Mapping[Path, Variant]:
+def _put(variant: Variant, disk: Spool) -> _Waiting:
+    experiment = variant.experiment
+    digest = fingerprint([variant.board, experiment.original, input_files(experiment)])
+    return _Waiting(experiment.name, variant.board, digest, disk.put(experiment))
+
+
+def _places(folder: Path, variants: Sequence[_Waiting]) -> Mapping[Path, _Waiting]:
     width = max(3, len(str(len(variants))))
-    return {
-        folder / f"{n:0{width}d}-{slug(v.experiment.name)}": v for n, v in enumerate(variants, 1)
-    }
+    return {folder / f"{n:0{width}d}-{slug(v.name)}": v for n, v in enumerate(variants, 1)}
 
 
-def _failed(variant: Variant, reason: str) -> Entry:
-    name = variant.experiment.name
-    return Entry(SweepRow(name=name, dataset=variant.board, status="failed", reason=reason), {})
+def _run(pool: Executor, places: Mapping[Path, _Waiting], plots: bool, pdf: bool) -> list[Entry]:
+    entries: dict[Path, Entry] = {}
+    outcomes = run_all(pool, places, lambda place: places[place].experiment.get(), plots, pdf)
+    with progress_bar("sweep") as report:
+        for place, outcome in outcomes:
+            entries[place] = _entry(places[place], outcome)
+            report(len(entries), len(places))
+    return [entries[place] for place in places]
+
+
+def _entry(variant: _Waiting, outcome: RunResult | str) -> Entry:
+    if isinstance(outcome, RunResult):
+        return leaderboard.entry(outcome, variant.board)
+    row = SweepRow(name=variant.name, dataset=variant.board, status="failed", reason=outcome)
+    return Entry(row, {})
 
 
 def _conclude(

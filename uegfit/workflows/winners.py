@@ -34,7 +34,8 @@ def confirm(
     with progress_bar("running the winners") as report:
         while new := [place for place in _front(alive, floor) if place not in runs]:
             experiments = dict(_experiments({place: alive[place] for place in new}, base))
-            for done, (place, run) in enumerate(run_all(pool, experiments, plots, pdf), 1):
+            outcomes = run_all(pool, experiments, experiments.__getitem__, plots, pdf)
+            for done, (place, run) in enumerate(outcomes, 1):
                 if not isinstance(run, str) and not _FLAWS & {w.code for w in run.warnings}:
                     runs[place] = run
                 report(done, len(experiments))
