@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from uegfit.outputs.figures import RS_LABEL, colour, in_unit, literal, marker
+from uegfit.outputs.tags import tag_points
 from uegfit.results import SweepRow, Winner
 
 _NAMED = 8
@@ -25,10 +26,9 @@ def pareto_figure(board: str, rows: Sequence[SweepRow]) -> Figure:
     ax.plot(*np.transpose([(r.n_free, r.sigma) for r in rows]), "o", color="0.65", label="variants")
     points = np.transpose([(row.n_free, row.sigma) for row in front])
     ax.step(*points, "o-", where="post", color=colour(1), label="Pareto front")
-    for row, point in zip(front, points.T, strict=True):
-        _tag(ax, row.name, point)
     ax.set(xlabel="free parameters", title=literal(board))
     _finish_front(ax, rows[0].unit)
+    tag_points(ax, [(row.name, x, y) for row, (x, y) in zip(front, points.T, strict=True)])
     return figure
 
 
@@ -81,22 +81,12 @@ def front_figure(
         ax.step(
             *points, marker(count) + "-", where="post", color=colour(count), label=f"{count} free"
         )
-    for index, (name, size, rms) in enumerate(published):
+    for index, (_, size, rms) in enumerate(published):
         ax.plot(size, rms, "x", color="0.3", label="published (rms)" * (not index))
-        _tag(ax, name, (size, rms))
     ax.set(xlabel="formula size (operations)", title=literal(title))
     _finish_front(ax, unit)
+    tag_points(ax, published)
     return figure
-
-
-def _tag(ax: Axes, text: str, point: Sequence[float]) -> None:
-    ax.annotate(
-        literal(text, 30),
-        (point[0], point[1]),
-        xytext=(5, 4),
-        textcoords="offset points",
-        fontsize=8,
-    )
 
 
 def _finish_front(ax: Axes, unit: str | None) -> None:
