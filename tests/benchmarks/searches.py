@@ -1,4 +1,4 @@
-"""The shipped searches on two cores, and the rate at which one core screens candidates."""
+"""The shipped searches on two cores and with other seeds, and the rate of screening on one core."""
 
 import common  # isort: skip
 import itertools
@@ -12,7 +12,15 @@ from uegfit.inputs.config import Overrides
 from uegfit.inputs.document import read_document
 from uegfit.inputs.search_config import read_search
 
-timings, winners = [], []
+
+def best_by_seed(config, seeds):
+    for seed in seeds:
+        with tempfile.TemporaryDirectory() as out:
+            front = uegfit.search(config, out=out, seed=seed, posterior=False, plots=False).front
+        yield min(front, key=lambda winner: winner.sigma)
+
+
+timings, winners, spread = [], [], []
 for name in ("search_tcup_terms", "search_log_term", "search_qmc"):
     config = CONFIGS / f"{name}.yaml"
     task = read_search(read_document(config), Overrides())
@@ -29,6 +37,9 @@ for name in ("search_tcup_terms", "search_log_term", "search_qmc"):
         winners.append(
             [name, str(w.n_free), *scores, str(w.converged), f"`{w.expression}`", values]
         )
+    for seed, w in enumerate(best_by_seed(config, range(1, 6)), 1):
+        spread.append([name, str(seed), f"{w.sigma:.3g}", f"{w.loo_rms:.3g}", f"`{w.expression}`"])
+common.table(["config", "seed", "sigma", "LOO", "best form"], spread)
 common.table(["config", "candidates", "seconds in all", "screened a second on one core"], timings)
 common.table(
     ["config", "free", "sigma", "LOO", "held out", "converged", "form", "c1, c2, ..."], winners

@@ -8,8 +8,9 @@ import pytest
 from support import UEGFIT, codes, refusal
 
 import uegfit
+from uegfit.discovery.front import pareto, promising
 from uegfit.discovery.grammar import Candidates, Grammar
-from uegfit.discovery.screen import screen_all
+from uegfit.discovery.screen import Screened, screen_all
 from uegfit.inputs.config import Overrides
 from uegfit.inputs.document import dump, read_document
 from uegfit.inputs.search_config import read_search
@@ -73,6 +74,16 @@ def test_forbidden_terms_can_be_allowed():
 def test_equivalent_candidates_come_once():
     rules = {"FORM": ["c/(1 + SUM(P))", "c*(c*rs + 1)**-1"], "P": ["c*rs", "c*rs**2"]}
     assert len([*itertools.islice(Candidates(Grammar(rules), range(1, 9), 0).fresh(), 10)]) == 3
+
+
+@pytest.mark.parametrize("error", [-1e-12, 1e-12])
+def test_rounding_does_not_choose_among_equivalent_forms(error):
+    def form(expression, size, sigma):
+        return Screened(expression, size, sigma, {}, {}, {})
+
+    forms = [form("b", 5, 0.01 + error), form("a", 5, 0.01), form("long", 9, 0.01 - error)]
+    assert promising(forms, 3) == ["a"]
+    assert [winner.expression for winner in pareto(forms, 0)] == ["a"]
 
 
 def test_faults_in_a_search_config():

@@ -15,7 +15,7 @@ def pareto(candidates: Iterable[Screened], floor: float) -> list[Screened]:
     Errors below `floor` are rounding, and count as equal.
     """
     front: list[Screened] = []
-    for c in sorted(candidates, key=lambda c: (c.n_free, c.size, c.sigma, c.expression)):
+    for c in sorted(candidates, key=lambda c: (c.n_free, c.size, _level(c), c.expression)):
         if all(max(c.sigma, floor) < _BETTER * w.sigma for w in front if w.size <= c.size):
             front.append(c)
     return front
@@ -23,10 +23,15 @@ def pareto(candidates: Iterable[Screened], floor: float) -> list[Screened]:
 
 def promising(candidates: Iterable[Screened], count: int) -> list[str]:
     """The best few with the most free parameters, and with one fewer, which have room to grow."""
-    by_count: dict[int, dict[str, str]] = {}
-    for c in sorted(candidates, key=lambda c: (c.sigma, c.size, c.expression)):
-        by_count.setdefault(c.n_free, {}).setdefault(f"{c.sigma:.3e}", c.expression)
+    by_count: dict[int, dict[float, str]] = {}
+    for c in sorted(candidates, key=lambda c: (_level(c), c.size, c.expression)):
+        by_count.setdefault(c.n_free, {}).setdefault(_level(c), c.expression)
     return [e for n in sorted(by_count)[-2:] for e in [*by_count[n].values()][:count]]
+
+
+def _level(candidate: Screened) -> float:
+    """Sigma to four digits, so that rounding errors do not choose among equivalent forms."""
+    return float(f"{candidate.sigma:.3e}")
 
 
 def as_config(winner: Screened, name: str, shared: Mapping[str, Any]) -> dict[str, Any]:
