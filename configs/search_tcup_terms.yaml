@@ -4,4 +4,4 @@ limits: classic
 search:
   max_free: 2
   exact: {high: [log(rs), 1], low: [1/rs]}
-  candidates: 6000
+  candidates: 4500
