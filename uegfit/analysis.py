@@ -192,7 +192,7 @@ def _physics(experiment: Experiment, fit: Fit, posterior: Posterior | None) -> P
         if posterior
         else None
     )
-    zetas = polarizations(experiment.form.zeta, float(np.all(np.abs(data.columns["zeta"]) == 1)))
+    zetas = polarizations(experiment.form.zeta, float(data.fully_polarized))
     return check_physics(energy, zetas, experiment.convention, data.unit or "Ha", fit.values, draws)
 
 

@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 
 from uegfit.arrays import Array
+from uegfit.gas.quantities import VARIABLES
 from uegfit.gas.units import PER_HARTREE, factor
 from uegfit.inputs.config import read_model
 from uegfit.inputs.dataset import Dataset
@@ -31,7 +32,7 @@ def check_data(declared: Sequence[Dataset]) -> list[Notice]:
 
 
 def _likely_cause(data: Dataset, quantity: str) -> str | None:
-    state = [data.columns[name] for name in ("rs", "zeta", "theta")]
+    state = [data.columns[name] for name in VARIABLES]
     models = [_reference(name) for name in (["gdsmfb"] if state[2].any() else ["pw92", "pw92_rpa"])]
     expected = cache(lambda name: [model.values(name, *state) for model in models])
 

@@ -10,7 +10,7 @@ from uegfit.arrays import Array
 from uegfit.formula.expansion import Expansion, Term, expand
 from uegfit.formula.graph import ZERO, Node, Probe
 from uegfit.formula.tape import evaluate
-from uegfit.gas.limits import TERMS, Convention, End, exact, reach, term_name
+from uegfit.gas.limits import TERMS, Convention, End, depth, exact, reach, term_name
 from uegfit.results import Coefficient, Summary
 
 Draws = Mapping[str, Array]
@@ -54,8 +54,7 @@ def compare(
     """Theory's terms and any others that the series has, with Ha multiplied by `scale`."""
     if series.status != "found":
         return {}
-    direction = 1 if end == "high" else -1
-    terms = sorted({*TERMS[end], *series.terms}, key=lambda t: (direction * t[0], -t[1]))
+    terms = sorted({*TERMS[end], *series.terms}, key=lambda t: (depth(end, t), -t[1]))
     table = {}
     for term in terms:
         value, truth = series.terms.get(term, ZERO).value, exact(end, term, zeta, convention)

@@ -12,7 +12,7 @@ from uegfit.formula.expansion import Expansion
 from uegfit.formula.graph import Node, Probe, ordered, substitute
 from uegfit.formula.lower import formula
 from uegfit.formula.tape import evaluate
-from uegfit.gas.limits import ENDS, TERMS, End, term_name
+from uegfit.gas.limits import ENDS, TERMS, End, depth, term_name
 from uegfit.gas.units import factor
 from uegfit.inference.descent import Objective, descend
 from uegfit.inference.linear import linearise
@@ -84,8 +84,7 @@ def screen(expression: str, goal: Goal) -> Screened:
     problem = Problem(
         substitute(node, solved.values), {"rs": goal.rs}, goal.observed, goal.errors, free
     )
-    weights = np.ones(len(goal.rs)) if goal.errors is None else 1 / goal.errors
-    objective = Objective(problem, weights, np.zeros(0))
+    objective = Objective(problem, problem.weights, np.zeros(0))
     point = _best_physical(objective, len(expression))
     probe = Probe(dict(zip(problem.names, point.tolist(), strict=True)))
     values = {name: probe(solved.values.get(name) or formula(name)) for name in names}
@@ -98,7 +97,7 @@ def screen(expression: str, goal: Goal) -> Screened:
     return Screened(
         expression,
         size_of(node),
-        float(np.sqrt(np.sum((residuals / weights) ** 2) / spare)),
+        float(np.sqrt(np.sum((residuals / objective.weights) ** 2) / spare)),
         values,
         {name: (pin.end, term_name(pin.term)) for name, pin in served.items()},
         dict(zip(problem.names, spreads.tolist(), strict=True)),
@@ -120,7 +119,7 @@ def _pinned(energy: Node, names: Sequence[str], goal: Goal) -> tuple[list[Pin], 
     for end in _strict_ends(goal):
         series = known[end, goal.zeta] = _series(energy, end, point)
         stray = _stray_terms(series, end)
-        if any(power * (1 if end == "high" else -1) <= 0 for power, _ in stray):
+        if any(depth(end, term) <= 0 for term in stray):
             raise Dropped("forbidden term")
         pins += [Pin(end, term, goal.zeta, 0.0, tuple(names)) for term in stray]
     if not 0 <= len(names) - len(pins) <= goal.max_free:

@@ -11,7 +11,7 @@ from uegfit.errors import InputError, quoted
 KEYWORDS = frozenset({"if", "else", "and", "or", "not"})
 
 _OPENING = {"", *KEYWORDS, *"+-*/(,<>", "**", "<=", ">=", "==", "!="}
-_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
+SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 _PASTED = str.maketrans(
     dict.fromkeys("−–‐‑‒", "-")
     | dict.fromkeys("×·⋅∙∗", "*")
@@ -90,7 +90,7 @@ def rename(text: str, new_name: Callable[[str], str]) -> str:
 
 def _plain(text: str) -> str:
     text = unicodedata.normalize("NFC", text).translate(_PASTED)
-    text = re.sub("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda m: f"**({m.group().translate(_SUPERSCRIPTS)})", text)
+    text = re.sub("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda m: f"**({m.group().translate(SUPERSCRIPTS)})", text)
     return re.sub(r"(?<![^\W\d])π(?!\w)", "pi", text)
 
 

@@ -29,11 +29,15 @@ def reach(end: End) -> float:
     return abs(TERMS[end][-1][0])
 
 
+def depth(end: End, term: Term) -> float:
+    """How far down its series a term stands: its power of rs, or at low density of 1/rs."""
+    return term[0] if end == "high" else -term[0]
+
+
 def exact(end: End, term: Term, zeta: float, convention: Convention) -> float | None:
     """The coefficient in Ha: 0 for a term that should not be there, None if it is not known."""
     if term not in TERMS[end]:
-        depth = term[0] if end == "high" else -term[0]
-        return 0.0 if depth <= reach(end) else None
+        return 0.0 if depth(end, term) <= reach(end) else None
     known = _HARTREE.get((convention, abs(zeta)))
     return known[(TERMS["high"] + TERMS["low"]).index(term)] if known else None
 

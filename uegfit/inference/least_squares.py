@@ -57,10 +57,9 @@ class Fit:
 
 def least_squares(problem: Problem, starts: int, seed: int, n_free: int | None = None) -> Fit:
     """With `scatter`, the fit alternates with the most likely scatter until both stand still."""
-    weights = np.ones(len(problem.observed)) if problem.errors is None else 1 / problem.errors
     rng = np.random.default_rng([seed, 0])
     with np.errstate(all="ignore"):
-        fit = _fit(problem, weights, starts, rng, n_free)
+        fit = _fit(problem, problem.weights, starts, rng, n_free)
         if not problem.scatter or problem.errors is None or not np.isfinite(fit.costs[0]):
             return fit
         scatter = 0.0

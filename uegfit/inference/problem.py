@@ -50,6 +50,11 @@ class Problem:
     def names(self) -> list[str]:
         return [parameter.name for parameter in self.free]
 
+    @property
+    def weights(self) -> Array:
+        """From the stated errors alone, without any extra scatter."""
+        return np.ones(len(self.observed)) if self.errors is None else 1 / self.errors
+
     @cached_property
     def start(self) -> Array:
         return np.array([parameter.start for parameter in self.free])

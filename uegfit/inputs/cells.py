@@ -4,12 +4,13 @@ import math
 import re
 from decimal import Decimal
 
+from uegfit.formula.tokens import SUPERSCRIPTS
+
 _SIGNS = str.maketrans(
     dict.fromkeys("−–‐‑‒—", "-")
     | dict.fromkeys("\u00a0\u202f\u2009", " ")
     | dict.fromkeys("\u200b\ufeff")
 )
-_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 _DIGITS = r"(?:[0-9]+(?:[.,][0-9]+|\.)?|[.,][0-9]+)"
 _POWER = r"(?:[eEdD]([-+]?[0-9]{1,4}))?"
 _CELL = re.compile(
@@ -32,7 +33,7 @@ def read_number(cell: str) -> tuple[float, float | None] | None:
     if len(cell) > 100:
         return None
     if not (match := _CELL.fullmatch(cell)):
-        match = _CELL.fullmatch(_TIMES_TEN.sub("e", cell).translate(_RAISED))
+        match = _CELL.fullmatch(_TIMES_TEN.sub("e", cell).translate(SUPERSCRIPTS))
         if not match or not _TIMES_TEN.search(cell):
             return None
     digits, bracket, power, spread, spread_power = (

@@ -12,7 +12,7 @@ from uegfit.errors import Faults, InputError, listed, quoted, suggest
 from uegfit.formula.lower import formula
 from uegfit.formula.tape import evaluate
 from uegfit.gas.ideal import rs_of_density
-from uegfit.gas.quantities import QUANTITIES, quantity_named
+from uegfit.gas.quantities import QUANTITIES, VARIABLES, quantity_named
 from uegfit.gas.units import METRES_PER_BOHR, PER_HARTREE, factor, unit_named
 from uegfit.inputs.dataset import Dataset
 from uegfit.inputs.headers import CORRELATION_NAMES, find, is_energy_unit
@@ -41,7 +41,7 @@ class Needs:
 def interpret(table: Table, spec: DatasetSpec, needs: Needs, extra: Sequence[str]) -> Dataset:
     """`extra` are further columns, which a selection reads."""
     reader, faults = _Reader(table, spec, needs), Faults()
-    names = dict.fromkeys([*(("rs", "zeta", "theta") if needs.physical else ()), *needs.variables])
+    names = dict.fromkeys([*(VARIABLES if needs.physical else ()), *needs.variables])
     columns = {}
     for name in (*names, *(n for n in extra if n not in (*names, "value", "error"))):
         with faults.at():

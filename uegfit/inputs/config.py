@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-
 from uegfit import caps, catalog
 from uegfit.errors import Faults, InputError, listed, quoted, suggest
 from uegfit.formula.graph import Probe, substitute
@@ -208,8 +206,7 @@ def _pinned_zeta(zeta: float | None, data: Data | None) -> float:
     """Unless a pin says otherwise: the form's one polarization, 1 if all data are there, or 0."""
     if zeta is not None:
         return zeta
-    column = data.fitted.columns.get("zeta") if data else None
-    return float(column is not None and bool(np.all(np.abs(column) == 1)))
+    return float(data is not None and data.fitted.fully_polarized)
 
 
 def _seeded(config: Config, overrides: Overrides) -> tuple[PosteriorSpec | None, int]:

@@ -12,7 +12,7 @@ from uegfit.arrays import Array
 from uegfit.errors import listed
 from uegfit.formula.tape import evaluate
 from uegfit.gas.ideal import exchange, ideal_free_energy
-from uegfit.gas.quantities import WITHOUT_IDEAL_PART
+from uegfit.gas.quantities import VARIABLES, WITHOUT_IDEAL_PART
 from uegfit.gas.units import factor
 
 
@@ -33,6 +33,10 @@ class Dataset:
 
     def __len__(self) -> int:
         return len(self.value)
+
+    @property
+    def fully_polarized(self) -> bool:
+        return "zeta" in self.columns and bool(np.all(np.abs(self.columns["zeta"]) == 1))
 
     def rows(self, keep: Array) -> "Dataset":
         return replace(
@@ -78,7 +82,7 @@ def without_ideal_part(data: Dataset) -> Dataset:
     """Total energies less Hartree-Fock when cold, and less the ideal free energy when warm."""
     if data.quantity is None or not (rows := np.isin(data.quantity, [*WITHOUT_IDEAL_PART])).any():
         return data
-    rs, zeta, theta = (data.columns[name] for name in ("rs", "zeta", "theta"))
+    rs, zeta, theta = (data.columns[name] for name in VARIABLES)
     cold_total = (data.quantity == "total") & (theta == 0)
     known = ideal_free_energy(rs, zeta, theta * rows)
     known += cold_total * evaluate(exchange(), {"rs": rs, "zeta": zeta})

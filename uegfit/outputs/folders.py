@@ -65,6 +65,12 @@ def write_file(path: Path, content: str | bytes) -> None:
         (staging / "content").replace(path)
 
 
+def write_files(folder: Path, files: Files) -> None:
+    """Into a folder that exists, each in one step."""
+    for name, content in files.items():
+        write_file(folder / name, content)
+
+
 def remove_unfinished(folder: Path) -> None:
     """Clear what a killed process left, in a folder that no other process is writing to."""
     for leftover in folder.rglob(".uegfit-*.tmp"):

@@ -13,6 +13,7 @@ from uegfit.gas.limits import TERMS, Convention, End, exact
 from uegfit.gas.quantities import Energy
 from uegfit.gas.units import factor
 from uegfit.outputs.figures import RS_LABEL, colour
+from uegfit.outputs.summary import compared_shapes
 from uegfit.results import Shape
 
 _RANGES: dict[End, Array] = {"high": np.geomspace(1e-4, 30, 400), "low": np.geomspace(1, 1e6, 400)}
@@ -23,7 +24,7 @@ def limits_figure(
 ) -> Figure:
     figure = Figure(figsize=(8.4, 3.7))
     axes = figure.subplots(1, 2)
-    shown = [shape for shape in shapes if shape.zeta in (0, 1) or shape is shapes[0]]
+    shown = compared_shapes(shapes)
     for ax, (end, rs) in zip(axes, _RANGES.items(), strict=True):
         scale = factor("Ha", unit) * (rs if end == "low" else np.ones_like(rs))
         for index, shape in enumerate(shown):

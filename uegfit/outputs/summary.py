@@ -75,10 +75,14 @@ def minima_table(result: RunResult) -> Table:
     return Table("Other minima", ["sigma", *(minima[0].values if minima else ())], rows)
 
 
+def compared_shapes(shapes: Sequence[Shape]) -> list[Shape]:
+    """The first, and those at which there is something exact to compare with."""
+    return [shape for shape in shapes if shape.zeta in (0, 1) or shape is shapes[0]]
+
+
 def limit_tables(shapes: Sequence[Shape], unit: str, convention: str) -> list[Table]:
-    """A table for each polarization at which there is something exact to compare with."""
     tables = []
-    for shape in (s for s in shapes if s.zeta in (0, 1) or s is shapes[0]):
+    for shape in compared_shapes(shapes):
         rows: Rows = []
         for end in ENDS:
             terms = getattr(shape.limits, end).items()

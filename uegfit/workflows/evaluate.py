@@ -65,7 +65,7 @@ def on_grid(
     """The JSON of `uegfit eval`."""
     rs, zeta, theta = grid(*axes)
     values = evaluate(model, rs, zeta, theta, quantity=quantity, unit=unit, coupling=coupling)
-    keys, table = ("rs", "zeta", "theta", "value"), np.column_stack([rs, zeta, theta, values])
+    keys, table = (*VARIABLES, "value"), np.column_stack([rs, zeta, theta, values])
     rows = [dict(zip(keys, map(finite_or_none, row), strict=True)) for row in table.tolist()]
     return {
         "unit": unit_named(unit),

@@ -17,7 +17,7 @@ from uegfit.inputs.config import Overrides, read_model
 from uegfit.inputs.document import ConfigLike, read_document
 from uegfit.inputs.resolved import input_files
 from uegfit.inputs.search_config import Search, read_search
-from uegfit.outputs.folders import PathLike, write_file
+from uegfit.outputs.folders import PathLike, write_files
 from uegfit.outputs.resumable import fingerprint, resumable
 from uegfit.outputs.search_files import Published, front_table, search_files, tally
 from uegfit.outputs.tables import Table
@@ -49,7 +49,7 @@ def search(
         job = fingerprint([plots, pdf, task.spec, task.grammar.rules, inputs])
         with resumable(Path(out), task.base.name, job) as folder:
             data = {name: text for name, text in inputs.items() if name.endswith(".csv")}
-            _write(folder, {"config.yaml": document.as_given(), **data})
+            write_files(folder, {"config.yaml": document.as_given(), **data})
             with progress_bar("screening") as report:
                 outcomes = explore(task, pool, folder / "screened", report)
             numbered = {folder / f"form-{n}": o for n, o in enumerate(outcomes, 1)}
@@ -66,18 +66,13 @@ def search(
                 warnings=_warnings(task, front, dropped),
                 folder=folder,
             )
-            _write(folder, search_files(result, _published(task), plots, pdf))
+            write_files(folder, search_files(result, _published(task), plots, pdf))
     shutil.rmtree(folder / "screened", ignore_errors=True)
     return result
 
 
 def overview(result: SearchResult) -> list[Table | str]:
     return [front_table(result), tally(result), f"Report: {result.folder}/report.html"]
-
-
-def _write(folder: Path, files: dict[str, str | bytes]) -> None:
-    for name, content in files.items():
-        write_file(folder / name, content)
 
 
 def _published(task: Search) -> Published:

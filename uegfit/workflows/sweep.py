@@ -14,7 +14,7 @@ from uegfit.inputs.resolved import input_files
 from uegfit.inputs.stored import load
 from uegfit.inputs.variants import Variant, read_variants
 from uegfit.outputs import leaderboard
-from uegfit.outputs.folders import PathLike, slug, write_file
+from uegfit.outputs.folders import PathLike, slug, write_files
 from uegfit.outputs.leaderboard import Entry
 from uegfit.outputs.resumable import fingerprint, resumable
 from uegfit.outputs.tables import Table
@@ -123,6 +123,5 @@ def _conclude(
     shared = (w for e in entries for w in e.data_warnings)
     warnings += list({warning.message: warning for warning in shared}.values())
     result = SweepResult(name=name, rows=rows, warnings=warnings, folder=folder)
-    for file, content in leaderboard.sweep_files(result, entries, plots, pdf).items():
-        write_file(folder / file, content)
+    write_files(folder, leaderboard.sweep_files(result, entries, plots, pdf))
     return result
