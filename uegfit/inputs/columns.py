@@ -58,7 +58,6 @@ def interpret(table: Table, spec: DatasetSpec, needs: Needs, extra: Sequence[str
         value,
         error,
         quantity,
-        source=np.full(len(value), name),
         citations=tuple(table.fact("citation")),
         notes=tuple(
             f"{name}: {prefix}{text}"

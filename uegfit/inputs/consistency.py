@@ -44,10 +44,9 @@ def check_names(
             hint = suggest(name, compiled.names - set(VARIABLES))
             faults.add(place, f"{quoted(name)} is unused: it is not in the form. Remove it. {hint}")
     for name in sorted(compiled.names - known - {*variables}):
-        if name in _OWN_COLUMNS or not config.dataset:
+        if name in _OWN_COLUMNS or (compiled.energy and not config.dataset):
             message = f"{quoted(name)} has no value. Declare it under `parameters`."
-            if compiled.energy or name in _OWN_COLUMNS:
-                faults.add(document.place("form"), message)
+            faults.add(document.place("form"), message)
 
 
 def polarization(

@@ -26,7 +26,6 @@ class Dataset:
     value: Array
     error: Array | None
     quantity: Array | None
-    source: Array
     citations: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     reading: tuple[str, ...] = ()
@@ -45,7 +44,6 @@ class Dataset:
             value=self.value[keep],
             error=None if self.error is None else self.error[keep],
             quantity=None if self.quantity is None else self.quantity[keep],
-            source=self.source[keep],
         )
 
     def in_unit(self, unit: str | None) -> "Dataset":
@@ -109,7 +107,6 @@ def combine(parts: Sequence[Dataset], unit: str | None) -> Dataset:
         value=np.concatenate([part.value for part in parts]),
         error=np.concatenate(errors) if len(errors) == len(parts) else None,
         quantity=np.concatenate(kinds) if kinds else None,
-        source=np.concatenate([part.source for part in parts]),
         citations=tuple(dict.fromkeys(text for part in parts for text in part.citations)),
         notes=tuple(dict.fromkeys(text for part in parts for text in part.notes)),
         reading=tuple(text for part in parts for text in part.reading),

@@ -151,7 +151,6 @@ def _from_model(spec: DatasetSpec, needs: Needs, model: Model) -> Dataset:
         model.values(quantity, rs, zeta, theta),
         None,
         np.full(len(rs), quantity) if needs.physical else None,
-        np.full(len(rs), name),
         citations=(model.form.citation,) if model.form and model.form.citation else (),
         notes=(f"{name}: values of a model, so the residuals are the form's error and not noise",),
     )

@@ -35,9 +35,8 @@ def read_variants(documents: Sequence[Document], overrides: Overrides) -> Iterat
     for document in documents:
         with faults.at():
             prefix = f"{document.data.get('name', document.stem)}/" * (len(documents) > 1)
-            expanded += itertools.islice(_expand(document, prefix), caps.VARIANTS + 1)
-        if len(expanded) > caps.VARIANTS:
-            raise InputError(f"{document.label}: over {caps.VARIANTS} variants. Split the sweep.")
+            expanded += _expand(document, prefix)
+        _require_few_enough(len(expanded), document)
     boards: dict[tuple[str, bool], str] = {}
     sufferers: dict[str, list[str]] = {}
     for document in expanded:
@@ -66,8 +65,7 @@ def _expand(document: Document, prefix: str) -> Iterator[Document]:
         yield replace(document, data=base | {"name": name})
         return
     count = max(len(config.variants), 1) * max(len(config.datasets), 1)
-    if count * 2 ** len(config.free_subsets) > caps.VARIANTS:
-        raise InputError(f"{document.label}: over {caps.VARIANTS} variants. Split the sweep.")
+    _require_few_enough(count * 2 ** len(config.free_subsets), document)
     lines = _lines_by_part(document)
     for index, dataset in enumerate(document.data.get("datasets") or [None]):
         start = replace(document.with_data(base), lines=lines[()])
@@ -80,6 +78,11 @@ def _expand(document: Document, prefix: str) -> Iterator[Document]:
                 own = ", ".join(filter(None, (label, subset)))
                 full = (changes or {}).get("name") or (prefix + own if own else name)
                 yield freed.with_data(freed.data | {"name": full})
+
+
+def _require_few_enough(count: int, document: Document) -> None:
+    if count > caps.VARIANTS:
+        raise InputError(f"{document.label}: over {caps.VARIANTS} variants. Split the sweep.")
 
 
 def _overlaid(

@@ -1,6 +1,7 @@
 """The table, plots and report of `uegfit components`."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,6 +16,8 @@ from uegfit.outputs.figures import colour, literal, render
 from uegfit.outputs.page import page, plots
 from uegfit.outputs.tables import Table, to_csv, to_latex, to_markdown
 from uegfit.results import ComponentRow, ComponentsResult
+
+_Draw = Callable[[Axes, Model, Sequence[State], str], None]
 
 _MOST_CURVES = 8
 _CAPTIONS = {
@@ -59,20 +62,17 @@ def _figures(model: Model, result: ComponentsResult) -> dict[str, Callable[[], F
     draws = {"adiabatic_connection": (_adiabatic, states)}
     if model.warm:
         draws |= {"components": (_against_theta, gases), "thermal_integrand": (_thermal, gases)}
+    return {name: partial(_figure, *drawn, model, result.unit) for name, drawn in draws.items()}
 
-    def figure(name: str) -> Callable[[], Figure]:
-        def drawn() -> Figure:
-            canvas = Figure(figsize=(6, 4.3), layout="constrained")
-            ax, (draw, chosen) = canvas.subplots(), draws[name]
-            ax.axhline(0, color="0.5", linewidth=0.6)
-            draw(ax, model, chosen[:_MOST_CURVES], result.unit)
-            more = f" (first {_MOST_CURVES} of {len(chosen)} states)" * (len(chosen) > _MOST_CURVES)
-            ax.set_title(literal(model.name) + more)
-            return canvas
 
-        return drawn
-
-    return {name: figure(name) for name in draws}
+def _figure(draw: _Draw, states: Sequence[State], model: Model, unit: str) -> Figure:
+    figure = Figure(figsize=(6, 4.3), layout="constrained")
+    ax = figure.subplots()
+    ax.axhline(0, color="0.5", linewidth=0.6)
+    draw(ax, model, states[:_MOST_CURVES], unit)
+    more = f" (first {_MOST_CURVES} of {len(states)} states)" * (len(states) > _MOST_CURVES)
+    ax.set_title(literal(model.name) + more)
+    return figure
 
 
 def _against_theta(ax: Axes, model: Model, states: Sequence[State], unit: str) -> None:
