@@ -5,6 +5,7 @@ import random
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from uegfit.errors import InputError, quoted, suggest
 from uegfit.formula.graph import Probe
@@ -31,6 +32,10 @@ class Tree:
     rule: str
     summed: bool
     picks: tuple[tuple[int, tuple["Tree", ...]], ...]
+
+    @cached_property
+    def slots(self) -> int:
+        return 1 + sum(child.slots for _, children in self.picks for child in children)
 
 
 class Grammar:
@@ -63,7 +68,7 @@ class Grammar:
             if like is None:
                 return self._fill(START, False, rng)
             for _ in range(rng.choice((1, 2, 2, 3))):
-                like = self._changed(like, rng.randrange(_count(like)), rng)
+                like = self._changed(like, rng.randrange(like.slots), rng)
             return like
         except _TooLarge:
             return None
@@ -89,9 +94,9 @@ class Grammar:
             new = []
             for child in children:
                 new.append(
-                    self._changed(child, position, rng) if 0 <= position < _count(child) else child
+                    self._changed(child, position, rng) if 0 <= position < child.slots else child
                 )
-                position -= _count(child)
+                position -= child.slots
             picks.append((index, tuple(new)))
         return Tree(tree.rule, tree.summed, tuple(picks))
 
@@ -154,7 +159,3 @@ def _signature(text: str) -> object:
         return text
     values = [f"{Probe({'c': c, 'rs': rs})(node):.10e}" for c, rs in ((0.731, 0.413), (1.37, 2.19))]
     return text if "nan" in values else tuple(values)
-
-
-def _count(tree: Tree) -> int:
-    return 1 + sum(_count(child) for _, children in tree.picks for child in children)

@@ -34,6 +34,7 @@ class Target:
         self.mean, self.sd = np.array([p.normal or (0.0, math.inf) for p in self.free]).T
         self.proper = np.array([parameter.proper for parameter in self.free])
         self.log_prior_norm = -sum(map(self._log_prior_width, np.flatnonzero(self.proper).tolist()))
+        self._log_variances = 0.0 if errors is None else 2 * np.sum(np.log(errors))
         # Data that a form meets exactly would make the posterior narrower than rounding.
         self.least_ssr = 1e4 * fit.objective.rounding
 
@@ -120,7 +121,7 @@ class Target:
                 variance = errors**2 + parameters[part, count:] ** 2
                 deviance[part] = np.sum(residuals**2 / variance + np.log(variance), axis=1)
             else:
-                deviance[part] = squares(residuals / errors) + 2 * np.sum(np.log(errors))
+                deviance[part] = squares(residuals / errors) + self._log_variances
         if errors is None:
             spread = np.log(math.pi * (deviance + self.least_ssr))
             return np.asarray(math.lgamma(rows / 2) - math.log(2) - rows / 2 * spread)

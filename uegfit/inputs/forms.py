@@ -1,5 +1,6 @@
 """From the `form` of a config, or a catalogue name, to a Form and its graph."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
@@ -97,9 +98,13 @@ def compile_form(form: Form, document: Document | None = None) -> Formula:
 
 
 @cache
+def piece_texts() -> Mapping[str, str]:
+    return read_document(catalog.PIECES).data
+
+
+@cache
 def pieces() -> dict[str, Definition]:
-    entries = read_document(catalog.PIECES).data.items()
-    return {d.name: d for d in (define(head, body) for head, body in entries)}
+    return {d.name: d for d in (define(head, body) for head, body in piece_texts().items())}
 
 
 @lru_cache(maxsize=256)

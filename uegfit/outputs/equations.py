@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass
 
-from uegfit import catalog
 from uegfit.formula.tokens import names_in
 from uegfit.formula.typeset import latex
-from uegfit.inputs.document import read_document
+from uegfit.inputs.forms import piece_texts
 from uegfit.results import Form
 
 _LEFT_SIDES = {
@@ -23,7 +22,7 @@ class Equation:
 
 def equations(form: Form) -> list[Equation]:
     """The formula, then each definition that it uses, the shared spin pieces included."""
-    heads = {**read_document(catalog.PIECES).data, **form.where}
+    heads = {**piece_texts(), **form.where}
     by_name = {names_in(head)[0]: (head, body) for head, body in heads.items()}
     used = names_in(f"{form.expression} {form.exchange or ''}")
     for name in used:
