@@ -120,6 +120,12 @@ def test_subsets_on_several_data_sets():
     assert "variants" in refusal(variants, config | {"free_subsets": [f"p{i}" for i in range(40)]})
 
 
+def test_an_empty_name_gives_way_to_the_files(write):
+    text = dump(line() | {"name": None, "variants": {"a": None}})
+    documents = [read_document(write(f"{stem}.yaml", text)) for stem in ("one", "two")]
+    assert [v.experiment.name for v in read_variants(documents, Overrides())] == ["one/a", "two/a"]
+
+
 def test_faults_are_reported_before_any_work(write, tmp_path):
     text = "dataset: capz_pm\nvariants:\n  a: {form: tcup}\n  b: {form: tcop}\n  c: {from: tcup}\n"
     message = refusal(uegfit.sweep, write("c.yaml", text), out=tmp_path / "runs")

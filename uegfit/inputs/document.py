@@ -41,6 +41,10 @@ class Document:
     original: bytes | None = None
     lines: Mapping[Location, int] = field(default_factory=dict)
 
+    @property
+    def name(self) -> str:
+        return str(self.data.get("name") or self.stem)
+
     def place(self, *location: str | int) -> str:
         """`tcup.yaml, line 7, parameters.B2`, with the line of the nearest key that is there."""
         known = (location[:n] for n in range(len(location), 0, -1))

@@ -34,7 +34,7 @@ def read_variants(documents: Sequence[Document], overrides: Overrides) -> Iterat
     faults, expanded = Faults(), list[Document]()
     for document in documents:
         with faults.at():
-            prefix = f"{document.data.get('name', document.stem)}/" * (len(documents) > 1)
+            prefix = f"{document.name}/" * (len(documents) > 1)
             expanded += _expand(document, prefix)
         _require_few_enough(len(expanded), document)
     boards: dict[tuple[str, bool], str] = {}
@@ -59,10 +59,9 @@ def _expand(document: Document, prefix: str) -> Iterator[Document]:
         document.with_data({k: v for k, v in document.data.items() if k in SWEEP_KEYS}), faults
     )
     faults.raise_any()
-    name = str(document.data.get("name") or document.stem)
     base = {key: value for key, value in document.data.items() if key not in SWEEP_KEYS}
     if not (config.variants or config.datasets or config.free_subsets):
-        yield replace(document, data=base | {"name": name})
+        yield replace(document, data=base | {"name": document.name})
         return
     count = max(len(config.variants), 1) * max(len(config.datasets), 1)
     _require_few_enough(count * 2 ** len(config.free_subsets), document)
@@ -76,7 +75,7 @@ def _expand(document: Document, prefix: str) -> Iterator[Document]:
             varied = _overlaid(start, changes or {}, lines["variants", label])
             for subset, freed in _subsets(varied, document.data.get("free_subsets")):
                 own = ", ".join(filter(None, (label, subset)))
-                full = (changes or {}).get("name") or (prefix + own if own else name)
+                full = (changes or {}).get("name") or (prefix + own if own else document.name)
                 yield freed.with_data(freed.data | {"name": full})
 
 

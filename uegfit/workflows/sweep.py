@@ -51,9 +51,7 @@ def sweep(
     documents = [read_document(c) for given in configs for c in _as_list(given)]
     if not documents:
         raise InputError("a sweep needs a config. Give one or more.")
-    name = (
-        str(documents[0].data.get("name") or documents[0].stem) if len(documents) == 1 else "sweep"
-    )
+    name = documents[0].name if len(documents) == 1 else "sweep"
     with executor(jobs, scheduler, timeout, WORKER_IMPORTS) as pool, spool() as disk:
         variants = [_put(v, disk) for v in read_variants(documents, Overrides(seed, posterior))]
         job = fingerprint([plots, pdf, *(variant.digest for variant in variants)])
