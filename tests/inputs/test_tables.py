@@ -186,8 +186,8 @@ def test_a_data_frame(fit):
 
 
 def from_text(text):
-    table = read_table(text_grid(text, "UTF-8", "t"), ["x"], None)
-    return interpret(table, DatasetSpec(file="t"), Needs(("x",), physical=False), ())
+    table = read_table(text_grid(text, "UTF-8", "typed.csv"), ["x"], None)
+    return interpret(table, DatasetSpec(file="typed.csv"), Needs(("x",), physical=False), ())
 
 
 _NUMBERS = st.floats(allow_nan=False, allow_infinity=False)
@@ -207,6 +207,6 @@ def test_any_text_gives_a_table_or_a_clean_error(text):
     try:
         data = from_text(text.replace("\r", "\n").replace("\0", ""))
     except InputError as error:
-        assert "t" in str(error)
+        assert all("typed.csv" in fault for fault in error.faults)
     else:
         assert len(data) and np.isfinite(data.value).all()
